@@ -477,6 +477,9 @@ def zone_reach(draw: Draw) -> Problem:
             "Ω",
             f"It is {best / 100 * ohms:g} Ω, primary. The relay gets volts divided by {vt} and "
             f"amperes divided by {rated // 5}, so multiply by {rated // 5}/{vt}: {say(setting)} Ω.",
-            slips={"The ratios are the wrong way up.": best / 100 * ohms * vt * 5 / rated},
+            slips={
+                "The ratios are the wrong way up.": best / 100 * ohms * vt * 5 / rated,
+                "That is in primary ohms.": best / 100 * ohms,
+            },
         ),
     )

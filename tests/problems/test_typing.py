@@ -23,7 +23,17 @@ from relaylib.measurement import polar
         ("3@30 kA", "A", polar(3e3, 30)), ("1,5<30,5", "", polar(1.5, 30.5)),
         ("2+j5", "Ω", 2 + 5j), ("(2 - 5j) ohm", "Ω", 2 - 5j), ("-j4", "Ω", -4j),
         ("0.5-0.3j pu", "pu", 0.5 - 0.3j), ("2 + 5i ohm", "Ω", 2 + 5j), ("3j kV", "V", 3e3j),
-        ("5 in", "in", 5),
+        ("5 in", "in", 5), ("10.1 kilometres", "km", 10.1), ("2 Meters", "km", 0.002),
+        ("2.34 milliamps", "mA", 2.34), ("1,13 joules", "J", 1.13), ("3 kilohms", "Ω", 3e3),
+        ("2 megohm", "kΩ", 2e3), ("2 Megawatts", "MW", 2), ("4 microseconds", "ms", 0.004),
+        ("5 nanofarads", "nF", 5), ("3 millihenries", "H", 0.003), ("50 hertz", "Hz", 50),
+        ("2 millisiemens", "mS", 2), ("90 s", "min", 1.5), ("2 minutes", "min", 2),
+        ("2.94k", "A", 2940), ("2.94 k", "kA", 2.94), ("6 decibels", "dB", 6),
+        ("2.12 V peak", "V", 2.12), ("2.12 Vpk", "V", 2.12), ("2.9 kA (r.m.s.)", "A", 2900),
+        ("2938 RMS", "A", 2938), ("5.7 ohms secondary", "Ω", 5.7), ("5.7 Ω sec.", "Ω", 5.7),
+        ("5.7 ohm sec", "Ω", 5.7), ("12 A, rms, primary", "kA", 0.012), ("2 A sec", "A s", 2),
+        ("3∠-30° A rms", "A", polar(3, -30)), ("2∠-1.5707963 rad", "", -2j),
+        ("2∠90 Degrees kV", "V", 2e3j), ("3.14159265 radians", "°", 180),
     ],
 )  # fmt: skip
 def test_it_reads(text, unit, value):
@@ -35,7 +45,10 @@ def test_it_reads(text, unit, value):
     [
         ("1,500", "could mean 1.500 or 1500"),
         ("4 kV", "The answer is in A"),
+        ("4 kV rms", "The answer is in A"),
+        ("4 sec", "The answer is in A"),
         ("3 4", "one number"),
+        *[(text, "number alone, in A") for text in ("1.5*sqrt(2)", "1/3", "3 A lagging", "3 Amsp")],
         *[(text, "Type a number") for text in ("", "abc", "2+3", "1.2.3", "nan", "--1")],
     ],
 )
@@ -50,11 +63,22 @@ def test_it_says_why_it_cannot(text, message):
         ("101.9", "Right."), ("0.1 kA", "Right."), ("103", "Close"), ("50.5", "One lead."),
         ("141", "too large by a factor of √2"), ("0.1", "too small by a factor of 1000"),
         ("-100", "sign"), ("7", "Not right yet."), ("1e999", "Not right yet."),
+        ("100∠85", "with no angle"), ("90∠85", "Not right yet."), ("70.7 A rms", "√2"),
     ],
 )  # fmt: skip
 def test_it_names_the_slip(text, words):
     right, said = judge(Part("?", 100.0, "A", "", slips={"One lead.": 50}), text)
     assert words in said and right == (words == "Right.")
+
+
+def test_a_fraction_is_told_from_a_percentage():
+    assert "in per cent" in judge(Part("?", 86.0, "%", "", within=0.7), "0.86")[1]
+    assert "Not right" in judge(Part("?", 86.0, "%", "", within=0.7), "0.3")[1]
+
+
+def test_milliseconds_are_not_secondary_metres():
+    with pytest.raises(ValueError, match="in km"):
+        read_number("5 msec", "km")
 
 
 def test_angles_phasors_and_choices():

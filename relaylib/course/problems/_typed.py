@@ -10,30 +10,48 @@ from ._model import Choose, Part
 _PREFIXES = {"": 1, "p": 1e-12, "n": 1e-9, "μ": 1e-6, "u": 1e-6, "m": 1e-3, "k": 1e3, "M": 1e6}
 _PREFIXES |= {"K": 1e3, "G": 1e9}
 _SCALABLE = ("A", "V", "Ω", "W", "VA", "var", "Hz", "s", "F", "H", "m", "J", "Vs", "A2s")
+_MULTIPLES = {"%": (0.01, "pu"), "rad": (180 / math.pi, "°"), "min": (60, "s")}
 _SPELLINGS = {
-    r"(?i:ohms?)$": "Ω",
-    r"(?i:amp(ere)?s?)$": "A",
-    r"(?i:volts?)$": "V",
-    r"(?i:sec(ond)?s?)$": "s",
-    r"^(?i:deg(ree)?s?|o)$": "°",
-    r"^(?i:p\.?u\.?|perunit)$": "pu",
-    r"^(?i:percent)$": "%",
-    r"^(?i:cyc(les?)?)$": "cycles",
-}
+    "ohms?$": "Ω", "amp(ere)?s?$": "A", "volts?$": "V", "watts?$": "W", "vars$": "var",
+    "hertz$": "Hz", "farads?$": "F", "henr(ys?|ies)$": "H", "siemens$": "S", "joules?$": "J",
+    "met(re|er)s?$": "m", "sec(ond)?s?$": "s", "^min(ute)?s?$": "min", "^cyc(les?)?$": "cycles",
+    "^(deg(ree)?s?|o)$": "°", "^rad(ian)?s?$": "rad", r"^(p\.?u\.?|perunit)$": "pu",
+    "^percent$": "%", "^decibels?$": "dB",
+    "^pico": "p", "^nano": "n", "^micro": "μ", "^milli": "m", "^kilo?": "k", "^mega?": "M",
+}  # fmt: skip
+# The question has said which of these it wants. After anything else, "sec" is seconds.
+_QUALIFIERS = (
+    r"(?i)([(._]*(r\.?m\.?s|peak|pk|primary|secondary|pri|(?<=[AVΩs])sec|(?<=ohm)sec)[.)]*)+$"
+)
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+_ANGLE_UNIT = r"(?i:°|deg(?:ree)?s?|(rad(?:ian)?s?))?"
 _FACTORS = {"√2": 2**0.5, "√3": 3**0.5, "1000": 1e3}
 
 
 def _size_and_base(unit: str) -> tuple[float, str]:
     unit = re.sub(r"[\s·*^]", "", unicodedata.normalize("NFKC", unit))
     for pattern, symbol in _SPELLINGS.items():
-        unit = re.sub(pattern, symbol, unit)
+        unit = re.sub(pattern, symbol, unit, flags=re.IGNORECASE)
     for base in _SCALABLE:
         prefix, rest = unit[: -len(base)], unit[-len(base) :]
         if prefix in _PREFIXES and rest.lower() == base.lower():
             return _PREFIXES[prefix], base
-    others = {"%": (0.01, "pu"), "rad": (180 / math.pi, "°")}
-    return others.get(unit.lower(), (1.0, unit.lower()))
+    return _MULTIPLES.get(unit.lower(), (1.0, unit.lower()))
+
+
+def _factor(typed: str, unit: str) -> float:
+    """What brings a number to `unit`, from whatever was `typed` after it."""
+    wanted_size, wanted = _size_and_base(unit)
+    for tail in typed, re.sub(_QUALIFIERS, "", typed):
+        if not tail:
+            return 1.0
+        size, base = (_PREFIXES[tail], wanted) if tail in ("k", "M") else _size_and_base(tail)
+        if base == (wanted or "pu"):
+            return size / wanted_size
+    if base in (*_SCALABLE, "pu", "°", "cycles"):
+        raise ValueError(f"The answer is {f'in {unit}' if unit else 'a plain number'}.")
+    ask = f"Type the number alone{f', in {unit}' if unit else ''}."
+    raise ValueError(f"What follows the number is not understood, and no formula is. {ask}")
 
 
 def _plain(text: str) -> str:
@@ -56,8 +74,9 @@ def read_number(text: str, unit: str = "") -> complex:
     A number with no unit is taken to be in `unit`. A ValueError says why it cannot be read.
     """
     plain, angle = _plain(text), None
-    if polar := re.fullmatch(rf"(.+?)(?:∠|@|<|/_)([-+]?{_NUMBER})(?:°|deg(?:rees)?)?(.*)", plain):
-        plain, angle = polar[1] + polar[3], math.radians(float(polar[2]))
+    if polar := re.fullmatch(rf"(.+?)(?:∠|@|<|/_)([-+]?{_NUMBER}){_ANGLE_UNIT}(.*)", plain):
+        plain = polar[1] + polar[4]
+        angle = float(polar[2]) if polar[3] else math.radians(float(polar[2]))
     term = rf"[-+]?(?:[ji]{_NUMBER}|{_NUMBER}(?:j(?!oule)|i(?!n))?)"  # not joules or inches
     found = re.fullmatch(rf"\(?({term})((?=[-+]){term})?\)?([^\d.+-][^+-]*)?", plain)
     terms = [each for each in found.groups()[:2] if each] if found else []
@@ -67,10 +86,7 @@ def read_number(text: str, unit: str = "") -> complex:
     numbers = [float(re.sub("[ji]", "", each)) for each in terms]
     value = sum(x * 1j if turned else x for x, turned in zip(numbers, imaginary, strict=True))
     if found[3]:
-        (size, base), (wanted_size, wanted) = _size_and_base(found[3]), _size_and_base(unit)
-        if base != (wanted or "pu"):
-            raise ValueError(f"The answer is {f'in {unit}' if unit else 'a plain number'}.")
-        value *= size / wanted_size
+        value *= _factor(found[3], unit)
     return value if angle is None else value * cmath.rect(1, angle)
 
 
@@ -101,13 +117,18 @@ def judge(part: Part | Choose, text: str) -> tuple[bool, str]:
     if isinstance(answer, complex):
         guesses["The size is right. Give the angle too, as in 3∠-30."] = abs(answer)
         guesses["The size is right, but the angle has the wrong sign."] = answer.conjugate()
-    for name, factor in _FACTORS.items():
-        guesses[f"That is too large by a factor of {name}."] = answer * factor
-        guesses[f"That is too small by a factor of {name}."] = answer / factor
     for hint, guess in guesses.items():
-        room = tolerance if part.within else part.share * abs(guess)
-        if _near(value, guess, room, part.unit):
+        if _near(value, guess, tolerance if part.within else part.share * abs(guess), part.unit):
             return False, hint
+    factors = {"That is a fraction of 1. Give it in per cent.": 0.01} if part.unit == "%" else {}
+    for name, factor in _FACTORS.items():
+        factors[f"That is too large by a factor of {name}."] = factor
+        factors[f"That is too small by a factor of {name}."] = 1 / factor
+    for hint, factor in factors.items():
+        if _near(value / factor, answer, tolerance, ""):
+            return False, hint
+    if value.imag and _near(abs(value), answer, tolerance, part.unit):
+        return False, "The size is right. Give it alone, with no angle."
     if _near(value, answer, 2.5 * tolerance, part.unit):
         return False, "Close, but not close enough. Keep more figures along the way."
     return False, "Not right yet."
