@@ -64,7 +64,7 @@ def draw(
     count: int,
     seed: int = 0,
     *,
-    kinds: Sequence[str] = system.FAULT_KINDS,
+    kinds: str | Sequence[str] = system.FAULT_KINDS,
     location: tuple[float, float] = (0.0, 1.0),
     to_ground: float = 50.0,
     between_phases: float = 5.0,
@@ -79,6 +79,9 @@ def draw(
     [s]. The same `seed` gives the same faults.
     """
     places, count = np.atleast_1d(on), whole("count", count, 1)
+    if count > (most_faults := system.limits.samples / 50):
+        refuse("count", count, f"at most {most_faults:,.0f}, or raise system.limits.samples")
+    kinds = [kinds] if isinstance(kinds, str) else kinds
     for kind in kinds:
         one_of("each kind", kind, system.FAULT_KINDS)
     near, far = within("location", location, "two shares of a line", lambda m: abs(m - 0.5) <= 0.5)
@@ -148,6 +151,8 @@ def trial(
 ) -> Trial:
     """Try some protection on every fault of a population, in batches that bound the memory.
 
+    The faults are the only sweep: the network, the settings and the events hold single values.
+
     Args:
         network: Network or TwoSource, or a function that makes one from an array of `Faults.load`.
         protection (list of devices, or function): Devices work the breakers, as in
@@ -169,6 +174,7 @@ def trial(
     if positive_number("duration", duration) <= faults.inception.max():
         refuse("duration", duration, f"beyond the last inception, {faults.inception.max():.3f} s")
     study = _Study(network, protection, duration, tuple(events), remanence, fs)
+    study.refuse_a_sweep(faults[0])
     size, batches = max(int(BATCH / (duration * (fs or 3840))), 1), []
     for on, kind in dict.fromkeys(zip(faults.on, faults.kind, strict=True)):  # each is one circuit
         alike = np.flatnonzero((faults.on == on) & (faults.kind == kind))
@@ -214,6 +220,16 @@ class _Study:
             return system.simulate(network, events, self.fs or 64 * network.f0, self.duration)
         devices = [self.magnetised(device, batch) for device in np.atleast_1d(self.protection)]
         return relays.simulate(network, devices, events, self.duration, fs=self.fs)
+
+    def refuse_a_sweep(self, one: Faults) -> None:
+        """Any other array would be paired off with the faults of a batch."""
+        run = self.simulate(one)
+        shape = run.shape if isinstance(run, relays.Run) else next(iter(run.values())).i.shape[1:-1]
+        if shape != (1,):
+            raise ValueError(
+                f"the network, a setting or an event holds arrays, shaped {shape}, but a trial's "
+                "only cases are its faults. Run one trial for each value"
+            )
 
     def times(self, batch: Faults) -> tuple[dict[str, Real], dict[str, Real]]:
         run = self.simulate(batch)

@@ -45,7 +45,8 @@ def _together(**arrays: Any) -> tuple[int, ...]:
     try:
         return common_shape(" and ".join(arrays), **arrays)
     except ValueError as error:
-        raise ValueError(f"{error}. To sweep a setting over time, give it as x[:, None]") from None
+        room = ", None" * max(np.ndim(x) for x in arrays.values())
+        raise ValueError(f"{error}. To sweep a list of settings, give it as x[:{room}]") from None
 
 
 def quotient(top: Any, bottom: Any, least: Any = 0.0) -> NDArray[Any]:

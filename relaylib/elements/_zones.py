@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arguments import common_shape, positive_number, refuse, setting, within
+from .._arguments import common_shape, not_negative, positive_number, refuse, within
 from ..measurement import to_sequence
 from ..typing import Bool
 from ._inputs import aligned, quotient
@@ -65,13 +65,13 @@ class Zone:
     """
 
     element: Any
-    delay: float
+    delay: ArrayLike
 
     def __post_init__(self) -> None:
         if not callable(getattr(self.element, "operates", None)):
             allowed = "a Mho, a Quadrilateral or anything with operates(v, i)"
             refuse("element", self.element, allowed)
-        setting("delay", self.delay)
+        not_negative("delay", self.delay)
 
     def operates(
         self,

@@ -17,7 +17,7 @@ class Limits:
 
     Attributes:
         samples: In all the waveforms of one result, where a relay point has six a case. Each takes
-            8 bytes.
+            8 bytes. A population from `bench.draw` counts 50 a fault.
         cases: In one sweep of a network with up to 30 states. One with twice as many may have a
             quarter.
         states: Three for each component, relay point and fault, and six for each π section. Time

@@ -44,6 +44,30 @@ def test_a_device_and_a_plain_function_both_trip_where_ohm_s_law_says():
         assert f"{near.sum()} of {len(faults)}" in str(found)
 
 
+@pytest.mark.parametrize("count", [20, 200])  # 20 makes batches of two, which two values would fit
+@pytest.mark.parametrize("pair", [[1e3, 2e3], [[1e3], [2e3]]])
+def test_a_second_sweep_is_refused_and_not_paired_off_with_the_faults(count, pair):
+    faults, fuse, pair = bench.draw("line", count), [relays.Fuse("S", 100)], np.array(pair)
+    for network, protection, events in [
+        (GRID, [relays.Fuse("S", pair)], []),
+        (replace(GRID, es=pair), fuse, []),
+        (replace(GRID, es=pair), lambda w, _: w["S"].i[0] > 1e3, []),
+        (GRID, fuse, [system.Open("S", pair / 1e4)]),
+    ]:
+        with pytest.raises(ValueError, match="one trial for each value"):
+            bench.trial(network, protection, faults, 0.15, events=events)
+
+
+def test_one_kind_needs_no_list_and_a_vast_population_is_refused(monkeypatch):
+    assert set(bench.draw("line", 5, kinds="BCG").kind) == {"BCG"}
+    with pytest.raises(ValueError, match="at most 10,000,000, or raise"):
+        bench.draw("line", 10**9)
+    monkeypatch.setattr(system.limits, "samples", 500)
+    assert len(bench.draw("line", 10)) == 10
+    with pytest.raises(ValueError, match="at most 10,"):
+        bench.draw("line", 11)
+
+
 def test_batches_executors_and_a_rerun_all_agree(monkeypatch):
     relay = relays.FeederRelay("S", InverseTime("us_u3", 900, 0.2), ct=CT(120, 150, resistance=2))
     faults = bench.draw("line", 12, kinds=["BC"], location=(0, 0.3), between_phases=0.1)

@@ -49,13 +49,25 @@ def test_a_sweep_over_one_fault_needs_no_case_axis_in_the_signals():
 @pytest.mark.parametrize(
     "call",
     [
-        lambda: e.Mho(GRID.zl1, GRID.zl0, [0.5, 0.7]).operates(V, I),
-        lambda: e.Overcurrent([1, 2]).operates(I),
+        lambda x, v, i: e.Mho(GRID.zl1, GRID.zl0, x).operates(v, i),
+        lambda x, v, i: e.Overcurrent(x).operates(i),
     ],
 )
-def test_a_sweep_that_would_run_along_time_is_told_the_cure(call):
-    with pytest.raises(ValueError, match=r"x\[:, None\]"):
-        call()
+@pytest.mark.parametrize("cases", [(), (5,), (4, 5)])
+def test_a_sweep_that_would_run_along_time_is_told_a_cure_that_works(call, cases):
+    v, i = (np.stack([np.broadcast_to(x, (*cases, len(x))) for x in each]) for each in (V, I))
+    settings = np.array([0.5, 0.7])
+    with pytest.raises(ValueError, match=r"x\[:, None") as refusal:
+        call(settings, v, i)
+    swept = call(settings.reshape(2, *[1] * str(refusal.value).count("None")), v, i)
+    assert swept.size == 2 * call(0.5, v, i).size
+
+
+def test_a_zone_s_delay_can_be_swept():
+    mho, delays = e.Mho(GRID.zl1, GRID.zl0, 2.0), [0.01, 0.03]
+    swept = e.first_time(e.Zone(mho, delays).timed_out(V, I, 960), 960)
+    alone = [e.first_time(e.Zone(mho, each).timed_out(V, I, 960), 960) for each in delays]
+    assert swept.tolist() == alone and alone[1] - alone[0] == pytest.approx(0.02, abs=1e-3)
 
 
 @pytest.mark.parametrize("dial", [[0.1, 0.2], [[0.1], [0.2]]])

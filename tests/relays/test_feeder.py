@@ -57,6 +57,14 @@ def test_the_count_of_shots_starts_again_after_the_reclaim_time(second, locks_ou
     assert run.closed["F1"][:, -1].all() != locks_out
 
 
+@pytest.mark.parametrize(("angle", "trips"), [(None, True), (85, True), (-95, False)])
+def test_the_ground_elements_can_have_an_angle_of_their_own(angle, trips):
+    settings = {"phase_instant": 800, "ground_instant": 200, "ground_forward_deg": angle}
+    relay = FeederRelay("F1", forward_deg=70, **settings, breaker_time=0.2)
+    signals = simulate(feeder(), [relay], Fault("AG", on="main"), 0.2).signals["F1"]
+    assert signals["50G"].any() == trips and signals["50P"].any()
+
+
 def test_a_breaker_opened_by_hand_is_not_reclosed():
     run = simulate(
         feeder(), [FeederRelay("F1", CURVE, dead_times=[0.2])], system.Open("F1", 0.1), 1

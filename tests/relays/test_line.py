@@ -45,6 +45,9 @@ def test_directional_ground_clears_what_no_zone_sees():
     run = simulate(grid(), ends(None), Fault("AG", [0.1, 0.5], 150), 2.0)
     assert not run.signals["S"]["zone 2"].any()
     np.testing.assert_allclose(run.first("S"), 0.79, atol=0.02)
+    for delay, time in (1.2, 1.29), (None, np.inf):
+        run = simulate(grid(), ends(None, ground_delay=delay), Fault("AG", 0.1, 150), 2.0)
+        assert run.first("S") == pytest.approx(time, abs=0.02)
 
 
 @pytest.mark.parametrize(

@@ -32,6 +32,19 @@ def test_a_run_is_the_open_loop_simulation_of_its_own_orders(kind):
     np.testing.assert_allclose(run.waveforms["S"].i, alone.i, atol=1e-3)
 
 
+def test_an_element_inside_a_device_of_your_own_is_swept():
+    @dataclass(frozen=True)
+    class Timed:
+        name: str
+        timer: elements.Timer
+
+        def respond(self, inputs):
+            return {"trip": self.timer.output((abs(inputs.I) > 400).any(axis=0), inputs.fs)}
+
+    run = simulate(RADIAL, [Timed("S", elements.Timer([0.1, 0.3]))], Fault("BG"), 0.5)
+    assert run.first("S") == pytest.approx([0.155, 0.355], abs=0.005)
+
+
 def test_each_case_of_a_sweep_is_what_it_would_be_alone():
     places, dials = np.array([0.1, 0.5, 0.9]), np.array([0.5, 1.5])
 
