@@ -63,6 +63,9 @@ def test_a_right_answer_passes_even_if_it_warns_or_spoils_its_input(capsys):
         (lambda x: library_rms(x, 8)[-1], "library", "without rms"),
         (lambda: 1, "error", "TypeError"),
         (lambda x: x[99], "error", "x[99]"),
+        (lambda x: x ^ 2, "error", "x**2"),
+        (lambda x: 1.5 ^ 2, "error", "x**2"),
+        (lambda x: j * x, "error", "write 1j"),  # noqa: F821
         (raises(NotImplementedError()), "unattempted", "Not attempted yet."),
         (raises(SystemExit()), "error", "SystemExit"),
         (1.5, None, "your function itself"),

@@ -109,6 +109,6 @@ class Story:
                 "In order, from the waveforms and (indented) from the recorder's signals:",
             ]
         for t, text in sorted(rows, key=lambda row: row[0]):
-            clock = f"{moment:%H:%M:%S.%f}"[:-2] if (moment := self.clock(t)) else ""
+            clock = f"{moment:%H:%M:%S.%f}"[:-2] if (moment := self.clock(round(t, 4))) else ""
             lines.append(f"{t:z9.4f} s  {clock}  {text}")
         return "\n".join(map(printable, lines))

@@ -148,6 +148,10 @@ def explained(error: BaseException) -> tuple[str, str]:
             return helper if len(frames) > 1 else "Not attempted yet.", "unattempted"
     message = f"Your code raised {type(error).__name__}: {str(error)[:500]}"
     message += f"\nIt happened in {where}" if where else ""
-    if type(error) is NameError:
+    if type(error) is NameError and error.name == "j":
+        message += "\nIf you mean √-1, write 1j."
+    elif type(error) is NameError:
         message += "\nIf the name is spelt rightly, run the cells above, starting from the first."
+    elif type(error) is TypeError and re.search(r"bitwise_xor|for \^", str(error)):
+        message += "\nA power is written x**2, not x^2."
     return message, "error"
