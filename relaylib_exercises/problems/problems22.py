@@ -11,6 +11,8 @@ from relaylib.course.problems import Choose, Draw, Part, Picture, Problem, probl
 
 from .fairness import unguessable
 
+SECOND_SITTING = ["blown_fuses", "swing_centre", "fuse_margin", "blinder_timer", "safety_grounds"]
+
 
 @problem("22.secure_reach", "drill")
 @unguessable

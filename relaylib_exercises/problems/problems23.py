@@ -12,6 +12,15 @@ from relaylib.course.problems import Choose, Draw, Part, Picture, Problem, probl
 
 from .fairness import unguessable
 
+SECOND_SITTING = [
+    "dead_time",
+    "secondary_arc",
+    "weak_end",
+    "synchronism",
+    "open_pole",
+    "stuck_breaker",
+]
+
 
 @problem("23.trip_times", "drill")
 @unguessable

@@ -12,6 +12,15 @@ from relaylib.course.problems import Choose, Draw, Part, Picture, Problem, probl
 
 from .fairness import unguessable
 
+SECOND_SITTING = [
+    "near_neutral",
+    "rotor_heat",
+    "motor_unbalance",
+    "stator_ground",
+    "lost_field",
+    "restart",
+]
+
 
 @problem("25.bus_sum", "drill")
 @unguessable

@@ -11,6 +11,8 @@ from relaylib.course.problems import Choose, Draw, Part, Picture, Problem, probl
 
 from .fairness import unguessable
 
+SECOND_SITTING = ["who_lost_it", "shedding", "vote", "calling_it"]
+
 
 def _angle_at(aside: float, total: float) -> float:
     """Degrees between equal EMFs when the impedance is `aside` to the right of the line."""

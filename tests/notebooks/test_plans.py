@@ -1,8 +1,8 @@
 """The teaching guide against what the chapters and labs say of themselves."""
 
+import json
 import re
 from functools import cache
-from unittest import mock
 
 import pytest
 
@@ -39,10 +39,10 @@ def practised(number):
     """The problems with which a sitting ends."""
     code = notebooks.code_of(notebooks.read(CHAPTERS[number]))
     (cell,) = (source for source in code if "problems.practice(" in source)
-    with mock.patch.object(problems, "practice") as practice:
-        exec(cell, {})
-    assert practice.call_args.args == (int(number[:2]),)
-    return practice.call_args.kwargs.get("only") or problems.ids(number[:2])
+    sitting = number + "a" * (f"{number}b" in CHAPTERS)
+    call = f"problems.practice({int(sitting) if sitting.isdigit() else json.dumps(sitting)})"
+    assert call in cell
+    return problems.ids(sitting)
 
 
 def rows(heading):
@@ -123,4 +123,5 @@ def test_a_lab_times_each_exercise_and_marks_a_core_of_about_two_hours(path):
             core[heading] = int(mark[2]) * (mark[1] == "core")
     unusual = {"00": (45, 90), "28": (200, 300), "36": (135, 180)}  # the primer and the capstones
     least, most = unusual.get(path.name[:2], (90, 135))
-    assert least <= sum(core.values()) <= most and "**Time.**" in text_of(path)
+    assert least <= sum(core.values()) <= most, f"the core must take {least} to {most} minutes"
+    assert "**Time.**" in text_of(path)

@@ -8,13 +8,28 @@ from pathlib import Path
 from ...course import problems
 
 
+def _sittings(first: str, last: str) -> list[str]:
+    """From one to the other, as the contents page lists them: 22, 22b, 23."""
+    start, end = (each.zfill(3) if "b" in each else f"{each:0>2}a" for each in (first, last))
+    found = []
+    for name in (f"{number:02}{sitting}" for number in range(100) for sitting in "ab"):
+        if start <= name <= end:
+            try:
+                problems.ids(name)
+                found.append(name)
+            except ValueError:
+                if name in (start, end):
+                    raise
+    return found
+
+
 def _chapters(text: str) -> list[str]:
-    """``6,14-16`` as a list. A word is the name of a set of the instructor's."""
+    """``6,14-16,22b`` as a list. A word is the name of a set of the instructor's."""
     names: list[str] = []
     for item in re.sub(r"\s*[-–]\s*", "-", text).replace(",", " ").split():
-        span = re.fullmatch(r"(\d\d?)(?:-(\d\d?))?", item)
-        if span and (numbers := range(int(span[1]), int(span[2] or span[1]) + 1)):
-            names += map(str, numbers)
+        span = re.fullmatch(r"(\d\d?b?)(?:-(\d\d?b?))?", item.lower())
+        if span and (sittings := _sittings(span[1], span[2] or span[1])):
+            names += sittings
         elif item.isidentifier():
             names.append(item)
         else:

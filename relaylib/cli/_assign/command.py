@@ -2,6 +2,7 @@
 
 import argparse
 from pathlib import Path
+from typing import Any
 
 from ..._text import printable
 from .._extras import require
@@ -14,8 +15,13 @@ from .roster import Student, numbered, read_roster
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.description = "Make homework, an exam or a quiz, with each student's own numbers."
     add = parser.add_argument_group("problems").add_argument
-    add("--chapters", default="", metavar="LIST", help="such as 6,14-16")
-    add("--problems", default="", metavar="IDS", help="these as well, such as 14.knee,14.tap")
+    lists: dict[str, Any] = {
+        "nargs": "+",
+        "action": "extend",
+        "default": [],
+    }  # spaces may part them
+    add("--chapters", **lists, metavar="LIST", help="such as 6,14-16,22b")
+    add("--problems", **lists, metavar="IDS", help="these as well, such as 14.knee,14.tap")
     add("--own", type=Path, action="append", default=[], metavar="FILE.py", help="your problems")
     add("--count", type=int, metavar="N", help="how many in all (every one)")
 
@@ -41,7 +47,11 @@ def _students(args: argparse.Namespace) -> list[Student]:
         raise ValueError("--format is missing: give notebook, pdf, moodle or qti")
     if not (args.seed or "").strip():
         raise ValueError("--seed is missing: give a few words that your students will not guess")
-    return read_roster(args.roster) if args.roster else numbered(args.versions)
+    if not args.roster:
+        return numbered(args.versions)
+    known = key.students(args.out)
+    # Newcomers go last, so that none takes over the name of another's file.
+    return sorted(read_roster(args.roster, known), key=lambda each: each.name not in known)
 
 
 def _files(papers: list[Paper], args: argparse.Namespace) -> tuple[dict[str, bytes], str]:
@@ -80,16 +90,18 @@ def _files(papers: list[Paper], args: argparse.Namespace) -> tuple[dict[str, byt
 
 def run(args: argparse.Namespace) -> int:
     students, seed = _students(args), args.seed or ""
-    chosen = choosing.choose(args.chapters, args.problems, args.own, args.count, seed)
+    chapters, named = " ".join(args.chapters), " ".join(args.problems)
+    chosen = choosing.choose(chapters, named, args.own, args.count, seed)
     papers = [deal(each, chosen, seed if args.handout else each.seed(seed)) for each in students]
-    folder, keys = Folder(args.out), key.write(papers)
-    folder.check_keys(keys)
+    known, keys = key.students(args.out), key.write(papers, args.out)
     files, advice = _files(papers, args)
-    folder.write(keys | files)
+    Folder(args.out).write(files, keys)
 
     lines = [f"Problems: {', '.join(chosen)}"]
     if args.roster:
         lines += [f"Students: {len(students)}, from {students[0].name} to {students[-1].name}"]
+    if known and (new := [each.name for each in students if each.name not in known]):
+        lines += [f"Added to the key: {'; '.join(new)}"]
     lines += [*advice.splitlines(), f"Keep {args.out / key.KEY} to yourself: it has the answers"]
     print(*map(printable, lines), sep="\n")
     return 0

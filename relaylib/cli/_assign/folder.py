@@ -19,17 +19,11 @@ class Folder:
         path = self.path / name
         return path.read_bytes() != data if path.is_file() else os.path.lexists(path)
 
-    def check_keys(self, keys: dict[str, bytes]) -> None:
-        """A class may already hold the papers that an earlier key marks."""
-        for name, data in keys.items():
-            if self._differs(name, data):
-                raise ValueError(
-                    f"{self.path / name} is the key to other papers, or has been edited, so "
-                    "nothing was written: choose another --out"
-                )
+    def write(self, files: dict[str, bytes], keys: dict[str, bytes]) -> None:
+        """All of the `files`, by their paths in the folder, or none if one would lose anything.
 
-    def write(self, files: dict[str, bytes]) -> None:
-        """All of the `files`, by their paths in the folder, or none if one would lose anything."""
+        The `keys` hold all that the folder's do, so they may replace even an edited one.
+        """
         receipts = self._receipts.read_text().split() if self._receipts.exists() else []
         for name, data in files.items():
             path = self.path / name
@@ -43,5 +37,5 @@ class Folder:
                 )
         receipts = sorted({*receipts, *map(_digest, files.values())})
         write_whole(self._receipts, "\n".join(receipts).encode())
-        for name, data in files.items():
+        for name, data in (keys | files).items():
             write_whole(self.path / name, data)

@@ -6,14 +6,15 @@ students' ids, the stamp of each paper, and the hints. Neither is ever worked ou
 
 import json
 import math
+import os
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from string import ascii_uppercase
 from typing import Any
 
-from ...course.problems import Choose, Part
-from .._grade.tables import Table, as_text, read_table
+from ...course.problems import Choose, Part, read_number
+from .._grade.tables import Table, as_text, plain, read_table
 from .papers import Paper
 
 KEY, NOTES = "key.csv", "key-notes.json"
@@ -38,20 +39,59 @@ def _note(part: Part | Choose) -> dict[str, Any]:
     if isinstance(part, Choose):
         return {"options": list(part.options), "slips": dict(part.slips)}
     slips = {hint: written(value, part.tolerance) for hint, value in part.slips.items()}
-    return {"relative": part.within is None, "slips": slips}
+    return {"relative": part.within is None, "slips": slips, "unit": part.unit}
 
 
-def write(papers: list[Paper]) -> dict[str, bytes]:
-    table, notes = Table(COLUMNS), {}
-    for paper in papers:
-        student, parts = paper.student, {}
-        for name, problem in paper.problems.items():
-            for letter, part in problem.parts.items():
-                table.rows.append([as_text(student.name), name, letter, *_cells(part)])
-                parts[f"{name}.{letter}"] = _note(part)
-        notes[student.name] = {"ids": student.ids, "stamp": paper.stamp, "parts": parts}
-    text = json.dumps({"format": 1, "students": notes}, ensure_ascii=False, sort_keys=True)
-    return {KEY: table.to_bytes(), NOTES: text.encode()}
+def _rows(paper: Paper) -> list[list[str]]:
+    return [
+        [as_text(paper.student.name), name, letter, *_cells(part)]
+        for name, problem in paper.problems.items()
+        for letter, part in problem.parts.items()
+    ]
+
+
+def _notes_on(paper: Paper) -> dict[str, Any]:
+    parts = {
+        f"{name}.{letter}": _note(part)
+        for name, problem in paper.problems.items()
+        for letter, part in problem.parts.items()
+    }
+    return {"ids": list(paper.student.ids), "stamp": paper.stamp, "parts": parts}
+
+
+def students(folder: Path) -> dict[str, list[str]]:
+    """Those whom the key in a `folder` already has, with their ids."""
+    return {name: note.get("ids", []) for name, note in _notes(folder / KEY).items()}
+
+
+def _grown(path: Path, papers: list[Paper]) -> bytes:
+    """The key at `path`, as it has been edited, and the rows of whoever it lacks."""
+    table = _table(path)
+    column = table.column("student") or 0
+    listed = {_text(cell) for row in table.rows for cell in row[column : column + 1]}
+    rows = [row for paper in papers if paper.student.name not in listed for row in _rows(paper)]
+    for row in rows:
+        by_heading = dict(zip(COLUMNS, row, strict=True))
+        table.rows.append([by_heading.get(plain(heading), "") for heading in table.header])
+    return table.to_bytes() if rows else path.read_bytes()
+
+
+def write(papers: list[Paper], folder: Path) -> dict[str, bytes]:
+    """The key's files. A class may hold the papers of one in the `folder`, so that only grows."""
+    path, notes = folder / KEY, {paper.student.name: _notes_on(paper) for paper in papers}
+    table, earlier = Table(COLUMNS, [r for p in papers for r in _rows(p)]).to_bytes(), _notes(path)
+    if earlier:
+        both = earlier.keys() & notes.keys()
+        same = both and all(earlier[x][k] == notes[x][k] for x in both for k in ("stamp", "parts"))
+    else:
+        same = not os.path.lexists(path) or (path.is_file() and path.read_bytes() == table)
+    if not same:
+        raise ValueError(
+            f"{path} is the key to other papers, so nothing was written: choose another --out"
+        )
+    whole = {"format": 1, "students": notes | earlier}
+    text = json.dumps(whole, ensure_ascii=False, sort_keys=True)
+    return {KEY: _grown(path, papers) if path.exists() else table, NOTES: text.encode()}
 
 
 @dataclass(frozen=True)
@@ -61,6 +101,11 @@ class Sheet:
     ids: list[str]
     stamp: str
     parts: dict[str, Part | Choose] = field(default_factory=dict)
+
+
+def _text(cell: str) -> str:
+    """Without the apostrophe that kept it from being a formula."""
+    return re.sub(r"^'(?=[=+@-])", "", cell.strip())
 
 
 def _number(cell: str) -> complex:
@@ -88,28 +133,57 @@ def _notes(key: Path) -> dict[str, Any]:
         raise ValueError(f"{path} is damaged: remove it, to mark without its hints") from None
 
 
+def _table(path: Path) -> Table:
+    table = read_table(path, lambda headings: headings >= set(COLUMNS))
+    if not table or not any(cell.strip() for row in table.rows for cell in row):
+        raise ValueError(f"{path} is not a key, which has rows under {', '.join(COLUMNS)}")
+    return table
+
+
+def _is_same_kind(unit: str, noted: str) -> bool:
+    try:
+        read_number(f"1 {unit}", noted)
+    except ValueError:
+        return False
+    return True
+
+
+def _damaged(path: Path, row: int, what: str) -> ValueError:
+    return ValueError(
+        f"{path}, row {row}, has {what}. A spreadsheet does that unless it saves as CSV UTF-8. "
+        "Mend the row, or delete the key and run the same `assign` again"
+    )
+
+
 def read(path: Path) -> dict[str, Sheet]:
     """Each student's sheet, from a key that a spreadsheet may have saved since."""
-    table = read_table(path, lambda headings: headings >= set(COLUMNS))
-    rows = [row for row in table.rows if any(map(str.strip, row))] if table else []
-    if not table or not rows:
-        raise ValueError(f"{path} is not a key, which has rows under {', '.join(COLUMNS)}")
+    table = _table(path)
+    rows = [row for row in table.rows if any(map(str.strip, row))]
+    strangers: dict[str, list[str]] = {}
     notes, columns = _notes(path), [table.column(name) or 0 for name in COLUMNS]
     sheets: dict[str, Sheet] = {}
     for row in rows:
         cells = row + [""] * len(table.header)
-        student, problem, letter, answer, unit, tolerance = (
-            re.sub(r"^'(?=[=+@-])", "", cells[k].strip()) for k in columns
-        )
+        student, problem, letter, answer, unit, tolerance = (_text(cells[k]) for k in columns)
         own, name = notes.get(student, {}), f"{problem}.{letter}"
         sheet = sheets.setdefault(student, Sheet(own.get("ids", []), own.get("stamp", "")))
         if name in sheet.parts:
             raise ValueError(f"{path}, row {table.row_number(row)}, repeats {student}'s {name}")
+        note = own.get("parts", {}).get(name, {})
+        if note.get("unit", unit) != unit and not _is_same_kind(unit, note["unit"]):
+            raise _damaged(path, table.row_number(row), f"{unit!r} for the unit {note['unit']}")
+        if not own:
+            strangers.setdefault(name, row)
         try:
-            sheet.parts[name] = _part(answer, unit, tolerance, own.get("parts", {}).get(name, {}))
+            sheet.parts[name] = _part(answer, unit, tolerance, note)
         except (ValueError, IndexError):
             raise ValueError(
                 f"{path}, row {table.row_number(row)}, needs an option's letter, or a number and "
                 f"a tolerance above 0, not {answer!r} and {tolerance!r}"
             ) from None
+    # A student may be added by hand, or a part dropped, but both together mean a garbled name.
+    for name, row in strangers.items():
+        for student in (x for x in notes if x not in sheets or name not in sheets[x].parts):
+            what = f"the unknown name {row[columns[0]]!r}, while {student} lacks that part"
+            raise _damaged(path, table.row_number(row), what)
     return sheets

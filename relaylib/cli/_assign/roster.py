@@ -4,6 +4,7 @@ import csv
 import re
 import unicodedata
 from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -101,18 +102,27 @@ def _read(path: Path) -> list[Student]:
     return [each for each in _from_table(table, path) if plain(each.name) != "points possible"]
 
 
-def read_roster(path: Path) -> list[Student]:
-    """Students who share a name get their ids after it."""
+def _as_known(student: Student, known: Mapping[str, Sequence[str]]) -> str | None:
+    """The name under which a student already has numbers, whichever namesakes came or went."""
+    for name, ids in known.items():
+        its_own = ids and name in (student.name, f"{student.name} ({ids[0]})")
+        if its_own and set(ids) & set(student.ids):
+            return name
+    return None
+
+
+def read_roster(path: Path, known: Mapping[str, Sequence[str]] | None = None) -> list[Student]:
+    """Students who share a name get their ids after it, unless `known` has them by their ids."""
     listed = _read(path)
     if not 1 <= len(listed) <= MOST_STUDENTS:
         raise ValueError(f"{path} must list 1 to {MOST_STUDENTS:,} students, not {len(listed):,}")
     # An export has a row for each section that a student is in.
     listed = [each for k, each in enumerate(listed) if not each.ids or each not in listed[:k]]
     times = Counter(each.name for each in listed)
-    students = [
-        Student(f"{s.name} ({s.ids[0]})", s.ids) if s.ids and times[s.name] > 1 else s
-        for s in listed
-    ]
+    students = []
+    for each in listed:
+        name = f"{each.name} ({each.ids[0]})" if each.ids and times[each.name] > 1 else each.name
+        students.append(Student(_as_known(each, known or {}) or name, each.ids))
     for name, count in Counter(each.name for each in students).items():
         if count > 1:
             raise ValueError(

@@ -27,6 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("marks").add_argument
     add("--gradebook", type=Path, metavar="CSV", help="Canvas's export or Moodle's worksheet")
     add("--column", metavar="NAME", help="the Canvas assignment to fill, with or without its id")
+    add("--core", action="store_true", help="leave out the exercises headed 'further'")
     add("--partial", action="store_true", help="give credit for an answer's parts that are right")
     add("--late-penalty", type=percent, default=0, metavar="PERCENT", help="of late work's score")
 
@@ -47,6 +48,7 @@ def run(args: argparse.Namespace) -> int:
         raise ValueError(f"--late-penalty must be from 0 to 100, not {args.late_penalty:g}")
     if args.column is not None and not args.gradebook:
         raise ValueError("--column names a column of --gradebook, which is missing")
-    if args.key and (args.lab or args.labs or args.seed):
-        raise ValueError("--key says all that is to be marked: leave out --lab, --labs and --seed")
+    if args.key and (args.lab or args.labs or args.seed or args.core):
+        options = "--lab, --labs, --core and --seed"
+        raise ValueError(f"--key says all that is to be marked: leave out {options}")
     return session.grade(args)

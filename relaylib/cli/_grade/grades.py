@@ -1,5 +1,6 @@
 """The grades file: a row for each student and lab, which the instructor may edit between runs."""
 
+import math
 import re
 from pathlib import Path
 
@@ -12,7 +13,7 @@ COLUMNS = [*FIRST_COLUMNS, "platform_id", "auto_score", "late", "late_penalty"]
 COLUMNS += ["manual_score", "manual_comment"]
 
 # The status records the mark that `score` was given, to tell later which of two cells was edited.
-_BY_HAND = re.compile(r"(?:^|; )marked by hand: ([\d.]+)$")
+_BY_HAND = re.compile(r"(?:^|; )(?:above max_score; )?marked by hand: ([\d.]+)$")
 _FAULT = "not graded: the grader failed"
 _NO = ("", "no", "n", "false", "0")
 
@@ -89,6 +90,8 @@ class Row:
             self["late"] = "late" if late else ""
 
     def set_result(self, result: Result, remarks: list[str], penalty: float) -> None:
+        if self["manual_score"] and self.number("max_score") not in (None, result.max_score):
+            remarks = [*remarks, f"check manual_score, which was out of {self['max_score']}"]
         self["auto_score"], self["max_score"] = result.score, result.max_score
         self["failed"] = " ".join(mark.exercise for mark in result.marks if not mark.passed)
         self["late_penalty"] = penalty if penalty and self.is_late else ""
@@ -109,7 +112,8 @@ class Row:
     def _settle(self, remarks: list[str]) -> None:
         if (manual := self.number("manual_score")) is not None:
             self["score"] = manual
-            remarks = [*remarks, f"marked by hand: {manual:.12g}"]
+            above = manual > (self.number("max_score") or math.inf)
+            remarks = [*remarks, *["above max_score"] * above, f"marked by hand: {manual:.12g}"]
         else:
             self["score"] = "" if (score := self._after_penalty()) is None else score
         self["status"] = "; ".join(filter(None, remarks)) or "ok"

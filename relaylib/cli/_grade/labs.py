@@ -1,13 +1,15 @@
 """The labs as they were given out: their cells, their exercises, and what each is worth."""
 
 import functools
+import json
+import re
 import runpy
 import tomllib
 from dataclasses import dataclass
 from pathlib import Path
 
 from ... import labs as course_labs
-from .cells import Cell, Statement, checks_in, definitions, read_cells
+from .cells import CHECK_CALL, Cell, Statement, checks_in, definitions, read_cells
 
 
 @dataclass(frozen=True)
@@ -16,6 +18,7 @@ class Task:
     function: str
     points: int
     release: int  # the one that brought it, from 0; an instructor's own count as 0
+    further: bool = False  # beyond the core
 
 
 @dataclass(frozen=True)
@@ -64,6 +67,18 @@ def _read(path: Path) -> list[Cell]:
         raise ValueError(f"{path} is not a readable notebook ({error})") from None
 
 
+def _further(path: Path) -> set[str]:
+    """The exercises whose checks stand under a heading such as ``(further, 30 min)``."""
+    heading, found = "", set()
+    for cell in json.loads(path.read_bytes())["cells"]:
+        text = "".join(cell.get("source", ""))
+        if cell["cell_type"] == "markdown":
+            heading = [heading, *re.findall(r"^#+ .*", text, re.M)][-1]
+        elif re.search(r"\(further\b", heading):
+            found |= {exercise for exercise, _ in CHECK_CALL.findall(text)}
+    return found
+
+
 def released_labs(course: Path, own: Path | None) -> list[Lab]:
     """The course's labs and those in the instructor's folder `own`, which win a clash of names."""
     if own and not own.is_dir():
@@ -80,7 +95,7 @@ def released_labs(course: Path, own: Path | None) -> list[Lab]:
     in_course = {exercise for path in ours for exercise in checks_in(notebooks[path])}
     labs = []
     for name, path in {path.stem: path for path in notebooks}.items():
-        tasks = []
+        tasks, further = [], _further(path)
         for exercise, function in checks_in(notebooks[path]).items():
             try:
                 points = course_labs.points(exercise)
@@ -88,7 +103,7 @@ def released_labs(course: Path, own: Path | None) -> list[Lab]:
                 message = f"{path} checks {exercise!r}, which no .py file beside it defines"
                 raise ValueError(message) from None
             release = _release_of(exercise) if exercise in in_course else 0
-            tasks.append(Task(exercise, function, points, release))
+            tasks.append(Task(exercise, function, points, release, exercise in further))
         if tasks:
             public = course / "solutions" / path.name
             solution = _read(public) if public.is_file() else []

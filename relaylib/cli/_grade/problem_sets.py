@@ -77,6 +77,7 @@ class ProblemSet:
         self.lab = Lab(
             re.sub(r"^[\s=+@-]+", "", name).strip() or "problems", [], tasks, [], [], True
         )
+        self._stamps = {sheet.stamp for sheet in self.sheets.values()} - {""}
         self._by_id: dict[str, set[str]] = defaultdict(set)
         self._by_name: dict[str, set[str]] = defaultdict(set)
         for student, sheet in self.sheets.items():
@@ -105,15 +106,19 @@ class ProblemSet:
             for each in found
         ]
 
-    def _whose(self, student: Student, owner: str) -> tuple[str | None, list[str]]:
+    def _whose(
+        self, student: Student, other_ids: list[str], owner: str
+    ) -> tuple[str | None, list[str]]:
         """Whose numbers to mark by: those of who handed it in, if the key knows them."""
         if folder := recognise(student.label, is_folder=True):
             student = folder.student
         by_id = self._by_id.get(student.id or identifier(student.label).casefold(), set())
         by_name = self._by_name.get(_letters(student.name), set())
+        # Moodle numbers its participants afresh for each assignment, but an address stays.
+        by_other = {name for each in other_ids for name in self._by_id.get(each, ())}
         # The roster's ids may be of another kind than the download's, and agree by chance.
-        fits = by_id & by_name or by_name or by_id
-        if owner in fits:
+        fits = by_other & by_name or by_id & by_name or by_name or by_id
+        if fits == {owner}:
             return owner, []
         if len(fits) == 1:
             whose = f"made for {owner}, but marked by this student's own numbers"
@@ -122,18 +127,27 @@ class ProblemSet:
             return owner, [] if is_numbered(owner) else [f"marked by the numbers of {owner}"]
         return None, []
 
-    def mark(self, handed: Submission) -> Result | str:
-        """The result, or why there can be none."""
+    def mark(self, handed: Submission, other_ids: list[str]) -> Result | str:
+        """The result, or why there can be none. `other_ids` are the student's in the gradebook."""
         if handed.fault:
             return handed.fault
         code = _code(handed.cells or [])
-        owner = notebooks.owner(code)[1]
-        name, remarks = self._whose(handed.student, owner)
+        stamp, owner = notebooks.owner(code)
+        name, remarks = self._whose(handed.student, other_ids, owner)
         if handed.cells is None:
             parts = self.sheets[name].parts if name else [t.exercise for t in self.lab.tasks]
             return Result([Mark(part, 1, message="Not graded.") for part in parts], typed=True)
+        if (
+            name
+            and owner
+            and owner not in self.sheets
+            and self.sheets[name].stamp not in ("", stamp)
+        ):
+            name = None  # a namesake, who joined after this key was made
+        if name is None and owner:
+            return f"the key has no {owner}, so give the one that `assign` wrote for them"
         if name is None:
-            return f"the key has no {owner}" if owner else "nothing says whose numbers these are"
+            return "nothing says whose numbers these are"
         sheet, answers = self.sheets[name], notebooks.typed_answers(code)
         marks, unread = [], []
         for part_name, part in sheet.parts.items():
@@ -145,10 +159,13 @@ class ProblemSet:
             remarks.append(f"could not read {', '.join(unread)}")
         return Result(marks, True, remarks, key=sheet.stamp, typed=True)
 
+    def made(self, result: Result) -> bool:
+        """Whether a result that was kept is stamped as one of this key's papers."""
+        return bool(result.key) and result.key in self._stamps
 
-def is_another_set(earlier: Result | None, result: Result | str) -> bool:
-    """Whether marks that were kept under this set's name were given for something else."""
-    if earlier is None or isinstance(result, str):
-        return False
-    shared = {mark.exercise for mark in earlier.marks} & {mark.exercise for mark in result.marks}
-    return not shared or bool(earlier.key and result.key and earlier.key != result.key)
+    def is_another_set(self, earlier: Result | None) -> bool:
+        """Whether marks that were kept under this set's name were given for something else."""
+        if earlier is None:
+            return False
+        shared = {mark.exercise for mark in earlier.marks} & {t.exercise for t in self.lab.tasks}
+        return not shared or bool(earlier.key and self._stamps and not self.made(earlier))

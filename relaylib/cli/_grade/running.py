@@ -23,6 +23,7 @@ SHORTEST_ALIKE = 30  # syntax nodes. Shorter answers agree by chance.
 class Options:
     seed: str
     partial: bool
+    core: bool
     runner: Runner
 
 
@@ -33,13 +34,18 @@ def _grader_version() -> str:
     return hashlib.sha256(b"".join(sources)).hexdigest()
 
 
+def _left_out(lab: Lab, options: Options) -> list[str]:
+    return [task.exercise for task in lab.tasks if options.core and task.further]
+
+
 def key(submission: Submission, options: Options) -> str:
     """A digest of all that the marks depend on, so that a later run can tell if they stand."""
     lab = submission.lab
     code = [[cell.text for cell in cells or []] for cells in (submission.cells, lab.cells)]
     checks = [_grader_version(), *(module.read_bytes().hex() for module in lab.modules)]
     settings = options.seed, options.partial, options.runner.seconds, options.runner.memory
-    return hashlib.sha256(json.dumps([code, checks, settings]).encode()).hexdigest()
+    left_out = _left_out(lab, options)
+    return hashlib.sha256(json.dumps([code, checks, settings, left_out]).encode()).hexdigest()
 
 
 class _Marking:
@@ -160,6 +166,17 @@ class _Marking:
 
 def grade(submission: Submission, options: Options) -> Result:
     """Raises, most often a `Fault`, if the grader could not do its part."""
+    result, left_out = _grade_all(submission, options), _left_out(submission.lab, options)
+    marks = [mark for mark in result.marks if mark.exercise not in left_out]
+    extras = [
+        f"{mark.exercise} is right. It lies beyond the core, so it does not count."
+        for mark in result.marks
+        if mark.exercise in left_out and mark.passed
+    ]
+    return replace(result, marks=marks, notes=result.notes + extras)
+
+
+def _grade_all(submission: Submission, options: Options) -> Result:
     if submission.fault:
         raise Fault(submission.fault)
     lab = submission.lab

@@ -14,7 +14,7 @@ from .files import Outputs
 from .gradebook import Gradebook
 from .labs import released_labs
 from .platforms import CANVAS, MOODLE
-from .problem_sets import ProblemSet, is_another_set
+from .problem_sets import ProblemSet
 from .process import Fault, Runner
 from .recording import Recorder
 from .results import Result
@@ -52,17 +52,33 @@ def _collect(
     return found
 
 
-def _marked(
-    submissions: list[Submission], recorder: Recorder, problems: ProblemSet
-) -> Generator[tuple[Submission, Result | str, bool], None, None]:
-    """As `_outcomes`. All are marked before any is saved, in case the set's name is taken."""
-    outcomes = [(each, problems.mark(each), False) for each in submissions]
-    if any(is_another_set(recorder.recall(each), outcome) for each, outcome, _ in outcomes):
+def _check_name(submissions: list[Submission], recorder: Recorder, problems: ProblemSet) -> None:
+    """A set must have one name in the grades file, and have it alone."""
+    outputs = recorder.outputs
+    if any(problems.is_another_set(recorder.recall(each)) for each in submissions):
         raise ValueError(
-            f"{recorder.outputs.grades} has marks for another set called {problems.lab.name}: "
+            f"{outputs.grades} has marks for another set called {problems.lab.name}: "
             "rename the key's folder, or choose another --out"
         )
-    yield from outcomes
+    for name in sorted({row["lab"] for row in recorder.grades().rows} - {"", problems.lab.name}):
+        kept = (outputs.recall(each.student.label, name) for each in submissions)
+        same = [problems.made(result) for result in kept if result and result.key]
+        if same and all(same):  # new rows would hide the marks given by hand in the old ones
+            raise ValueError(
+                f"{outputs.grades} has these same papers as {name}: "
+                "give the key's folder that name, or choose another --out"
+            )
+
+
+def _marked(
+    submissions: list[Submission], recorder: Recorder, problems: ProblemSet, book: Gradebook | None
+) -> Generator[tuple[Submission, Result | str, bool], None, None]:
+    """As `_outcomes`, for a set of problems."""
+    _check_name(submissions, recorder, problems)
+    for each in submissions:
+        people = book.find(each.student.id, each.student.label) if book else []
+        other_ids = [other for person in people for other in person.other_ids]
+        yield each, problems.mark(each, other_ids), False
 
 
 def _outcomes(
@@ -73,7 +89,7 @@ def _outcomes(
 
     def outcome(each: Submission) -> tuple[Submission, Result | str, bool]:
         seed = args.seed.replace("{student}", each.student.name)
-        options = running.Options(seed, args.partial, runner)
+        options = running.Options(seed, args.partial, args.core, runner)
         try:
             earlier = None if args.again or each.fault else recorder.recall(each)
             if earlier and earlier.key == running.key(each, options):
@@ -143,7 +159,7 @@ def grade(args: argparse.Namespace) -> int:
 
     faults = 0
     outcomes = (
-        _marked(submissions, recorder, problems)
+        _marked(submissions, recorder, problems, book)
         if problems
         else _outcomes(submissions, recorder, args)
     )

@@ -59,25 +59,35 @@ def read_table(path: Path, is_header: Callable[[set[str]], bool]) -> Table | Non
     if path.stat().st_size > LARGEST_TABLE:
         raise ValueError(f"{path} is larger than the limit of {LARGEST_TABLE // 2**20} MiB")
     text = decode(path.read_bytes())
-    for delimiter in ",;\t|":
-        reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, strict=True)
-        above: list[list[str]] = []
-        table = None
-        try:
-            for row in reader:
-                if table:
-                    table.rows.append(row)
-                elif is_header(set(map(plain, row))):
-                    table = Table(row, [], above, delimiter)
-                else:
-                    above.append(row)
-        except csv.Error as error:
+    readings = [x for delimiter in ",;\t|" if (x := _reading(text, delimiter, is_header))]
+    if not readings:
+        return None
+    # A later row can pass for the header under another delimiter, as "Student, Test;199" does.
+    table, fault = min(readings, key=lambda reading: len(reading[0].above))
+    if fault:
+        raise ValueError(f"{path}, {fault}")
+    table.decimal = _decimal_sign(table)
+    return table
+
+
+def _reading(
+    text: str, delimiter: str, is_header: Callable[[set[str]], bool]
+) -> tuple[Table, str] | None:
+    """The table that this `delimiter` gives, and what was wrong with it, if anything."""
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, strict=True)
+    above: list[list[str]] = []
+    table, fault = None, ""
+    try:
+        for row in reader:
             if table:
-                raise ValueError(f"{path}, line {reader.line_num}, is not CSV: {error}") from None
-        if table:
-            table.decimal = _decimal_sign(table)
-            return table
-    return None
+                table.rows.append(row)
+            elif is_header(set(map(plain, row))):
+                table = Table(row, [], above, delimiter)
+            else:
+                above.append(row)
+    except csv.Error as error:
+        fault = f"line {reader.line_num}, is not CSV: {error}"
+    return (table, fault) if table else None
 
 
 def _decimal_sign(table: Table) -> str:

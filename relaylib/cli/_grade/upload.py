@@ -40,7 +40,10 @@ def fill(book: Gradebook, grades: Grades, submissions: list[Submission]) -> tupl
         elif None in scores or not most:
             named["Not graded (left as it was)"].append(who)
         else:
-            mark = book.scaled(person, sum(filter(None, scores)) / most)
+            share = sum(filter(None, scores)) / most
+            mark = book.scaled(person, share)
+            if share > 1:
+                named["Given more than full marks"].append(f"{who}: {mark}")
             # Only new work or a hand mark replaces a mark, and nothing replaces "EX" for excused.
             replaceable = number(before) is not None and (person.id in worked or by_hand)
             if number(before) == number(mark):

@@ -33,13 +33,21 @@ def problem(problem_id: str, level: str) -> Callable[[Maker], Maker]:
 
 
 def ids(chapter: str | int) -> list[str]:
-    """The ids of the problems of a `chapter`, or of a set of your own, in their order."""
-    name = str(chapter).zfill(2) if str(chapter).isdecimal() else str(chapter)
-    module = f"relaylib_exercises.problems.problems{name}"
-    if name.isdecimal() and importlib.util.find_spec(module):
-        importlib.import_module(module)
-    if not (found := [each for each in _bank if each.partition(".")[0] == name]):
-        raise ValueError(f"there are no problems for {chapter!r}")
+    """The ids of the problems of a `chapter`, or of a set of your own, in their order.
+
+    ``"22a"`` and ``"22b"`` give those of a chapter's first sitting, and of its second.
+    """
+    name, sitting, second = str(chapter), "", []
+    if ours := re.fullmatch(r"(\d+)([ab]?)", name):
+        name, sitting = ours[1].zfill(2), ours[2]
+        if importlib.util.find_spec(module := f"relaylib_exercises.problems.problems{name}"):
+            listed = getattr(importlib.import_module(module), "SECOND_SITTING", [])
+            second = [f"{name}.{each}" for each in listed]
+    found = [each for each in _bank if each.partition(".")[0] == name]
+    if sitting:
+        found = second if sitting == "b" else [each for each in found if each not in second]
+    if not found:
+        raise ValueError(f"there are no problems for {name + sitting.strip('a')!r}")
     return found
 
 

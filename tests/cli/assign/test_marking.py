@@ -110,6 +110,87 @@ def test_two_sets_of_the_same_problems_are_never_confused(capsys):
     assert [(row["lab"], row["score"]) for row in table()] == [("hw", "4"), ("again", "3")]
 
 
+def test_a_late_namesake_is_marked_by_his_own_numbers_and_marks_by_hand_stay(capsys):
+    def export(*more):
+        put({"export.csv": CANVAS + "".join(more)}, ".")
+        assign(who=("--roster", "export.csv"))
+
+    export()
+    shutil.copytree("hw", "old/hw")
+    put({"copycat_104_1_hw.ipynb": filled("Copy_Cat", a="")})
+    assert grade() == 0
+    edit("copycat_104", manual_score="3.5")
+    export('"Copy, Cat",108,c2,\n')
+    put({"copycat_108_2_hw.ipynb": filled("Copy_Cat_108")})
+    assert grade(key="old/hw/key.csv") == 1
+    assert "the key has no Copy, Cat (108)" in rows()["copycat_108"]["status"]
+    assert grade() == 0
+    assert scores() == {"copycat_104": "3.5", "copycat_108": "4"}
+    shutil.copytree("hw", "hw_late")
+    assert grade(key="hw_late/key.csv") == 1
+    assert "these same papers as hw:" in capsys.readouterr().err
+
+
+def test_moodle_s_namesakes_are_told_apart_by_address_when_their_numbers_change():
+    sheet = "Identifier,Full name,Email address,Grade,Maximum Grade\n"
+    sheet += "Participant {}2,Al B,one@x,,10\nParticipant {}3,Al B,two@x,,10\n"
+    put({"then.csv": sheet.format(5, 5), "now.csv": sheet.format(7, 7)}, ".")
+    assign(who=("--roster", "then.csv"))
+    download = {f"Al B_{k}_assignsubmission_file/hw.ipynb": filled("Al_B_52") for k in (72, 73)}
+    put({"all.zip": zipped(download)}, ".")
+    assert grade(source="all.zip") == 0
+    assert rows()["Al B_73"]["status"] == "marked by the numbers of Al B (52)"
+    assert grade("--gradebook", "now.csv", source="all.zip") == 0
+    assert scores() == {"Al B_72": "4", "Al B_73": "3"}
+    assert rows()["Al B_72"]["status"] == "ok" and "made for" in rows()["Al B_73"]["status"]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "count", "message"),
+    [
+        ("Ω", "?", -1, "row 3, has '?' for the unit Ω"),
+        ("Ω", "O", -1, "row 3, has 'O' for the unit Ω"),
+        ("李小龙", "???", -1, "unknown name '???', while 李小龙 lacks"),
+        ("Müller, Zoë", "Müller,\xa0Zoë", 1, "row 2, has the unknown name"),
+    ],
+)
+def test_a_key_that_a_spreadsheet_garbled_is_named_and_can_be_made_again(
+    old, new, count, message, capsys
+):
+    assign()
+    put({"李小龙.ipynb": filled("李小龙")})
+    path = Path("hw/key.csv")
+    path.write_text(path.read_text(encoding="utf-8").replace(old, new, count), encoding="utf-8")
+    assert grade() == 1
+    assert message in capsys.readouterr().err and not Path("grades.csv").exists()
+    path.unlink()
+    assert assign() == grade() == 0
+    assert scores() == {"李小龙": "4"}
+
+
+def test_a_part_may_be_dropped_from_the_key_or_given_another_unit():
+    assign()
+    put({"李小龙.ipynb": filled("李小龙", c="A")})
+    lines = Path("hw/key.csv").read_text(encoding="utf-8").splitlines(keepends=True)
+    text = "".join(line for line in lines if ",c,B," not in line)
+    put({"key.csv": text.replace("0.00025,s,5e-06", "0.25,ms,0.005")}, "hw")
+    assert grade() == 0
+    assert [(row["score"], row["max_score"]) for row in table()] == [("3", "3")]
+
+
+def test_a_mark_by_hand_above_the_maximum_is_pointed_out(capsys):
+    put({"export.csv": CANVAS}, ".")
+    assign(who=("--roster", "export.csv"))
+    put({"copycat_104_1_hw.ipynb": filled("Copy_Cat")})
+    assert grade() == 0
+    for mark, status in ("80", "above max_score; marked by hand: 80"), ("4", "marked by hand: 4"):
+        edit("copycat_104", manual_score=mark)
+        assert grade("--gradebook", "export.csv") == 0
+        assert rows()["copycat_104"]["status"] == status
+        said = "more than full marks: Copy, Cat (104): 200" in capsys.readouterr().out
+        assert said == (mark == "80")
+
+
 def test_a_notebook_that_has_lost_its_name_is_marked_only_if_the_student_is_known():
     assign()
     nameless = filled("李小龙").replace("Keep this line", "")

@@ -90,6 +90,13 @@ def test_a_count_is_spread_over_the_chapters_and_from_easy_to_hard(seed):
         ("Name\nMüller, Zoë\nAl B", ["Müller, Zoë", "Al B"]),
         ("Al B\nStudent, Test\nZoë", ["Al B", "Student, Test", "Zoë"]),
         ("Student\n    Points Possible\nZoë", ["Zoë"]),
+        *[
+            (
+                f"Student{x}ID\n  Points Possible{x}\nLi, Na{x}1\nStudent, Test{x}2\nZoë, B{x}3",
+                ["Li, Na", "Student, Test", "Zoë, B"],
+            )
+            for x in ";\t"
+        ],
         ("Student,ID\nZoë,zm\nAl,a2\nBo,", ["Zoë", "Al", "Bo"]),
         ("Class list\n\nSurname;First name;Email\nMüller;Zoë;z@x\n;;\n", ["Zoë Müller"]),
         ("Identifier,Full name,Grade\nParticipant 7,Zoë Müller,\n", ["Zoë Müller"]),
@@ -116,6 +123,7 @@ def test_rosters(text, names, encoding):
         ("PK\x03\x04", [], "save it as CSV"),
         ("Al", ["--chapters", "16-14"], "'16-14' does not fit"),
         ("Al", ["--chapters", "99"], "no problems for '99'"),
+        ("Al", ["--chapters", "14b"], "no problems for '14b'"),
         ("Al", ["--problems", "14.kne"], "14.knee"),
         ("Al", ["--count", "2"], "--count must be from 1 to 1"),
         ("Al", ["--seed", " "], "--seed is missing"),
@@ -127,6 +135,38 @@ def test_bad_input_is_named_and_nothing_is_written(roster, more, message, capsys
     assert assign("notebook", *more) == 1
     assert message in capsys.readouterr().err
     assert not Path("hw").exists()
+
+
+def test_a_sitting_is_assigned_as_the_contents_page_lists_it():
+    def chosen(chapters):
+        return choose(chapters, "", [], None, "s")
+
+    assert chosen("25") == ["25.bus_sum", "25.one_bad_ct", "25.early_vote", "25.high_impedance"]
+    assert "25.rotor_heat" in chosen("25B") and not set(chosen("25b")) & set(chosen("25"))
+    assert chosen("22-23") == chosen("22, 22b, 23") and chosen("22b-23b") == chosen("22b,23,23b")
+    assert sorted(chosen("33-33b")) == sorted(problems.ids(33))
+
+
+def test_a_plan_s_homework_can_be_pasted_with_its_spaces():
+    assert assign("moodle", "--problems", *["14.knee,", "14.tap,", "14.ratio"]) == 0
+    assert {row["problem"] for row in key()} == {"14.knee", "14.tap", "14.ratio"}
+
+
+def test_a_key_gains_late_joiners_and_keeps_its_edits_and_those_who_left(capsys):
+    def roster(*rows):
+        put({"roster.txt": "\n".join(["Name,ID", *rows])}, ".")
+        assert assign() == 0
+        return key()
+
+    roster("Wei Wang,3", "Al,4", "Bo,5", "Bo,6", "Cy,7")
+    path = Path("hw/key.csv")
+    path.write_bytes(path.read_bytes().replace(b"5e-06", b"1e-04"))
+    first, files = key(), contents("hw/notebooks")
+    later = roster("al,9", "Wei Wang,8", "Wei Wang,3", "Al,4", "Bo,6")
+    assert "Added to the key: al; Wei Wang (8)" in capsys.readouterr().out
+    assert later[: len(first)] == first and len(later) == len(first) + 2 * 4
+    assert roster("Wei Wang,3") == later
+    assert all(contents("hw/notebooks")[name] == files[name] for name in files)
 
 
 def test_a_fault_in_an_instructor_s_problem_is_placed(capsys):
