@@ -6,8 +6,9 @@ import uuid
 from pathlib import Path
 
 
-def write_whole(path: Path, data: bytes) -> None:
-    path = path.resolve()
+def write_whole(path: Path, data: bytes, *, afresh: bool = False) -> None:
+    """A link is followed, and a file keeps its permissions, unless it is written `afresh`."""
+    path = path if afresh else path.resolve()
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f".{uuid.uuid4().hex[:12]}.partial")
     try:
@@ -15,7 +16,7 @@ def write_whole(path: Path, data: bytes) -> None:
             file.write(data)
             file.flush()
             os.fsync(file.fileno())
-        if path.exists():
+        if path.exists() and not afresh:
             shutil.copymode(path, partial)
         partial.replace(path)
     except OSError as error:

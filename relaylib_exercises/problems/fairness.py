@@ -13,6 +13,11 @@ def rectangular(z: complex) -> str:
     return f"{say(real)} {'−' if imaginary < 0 else '+'} j{say(abs(imaginary))}"
 
 
+def signed(value: float) -> str:
+    """A term of a sum, as in ``− 0.5``."""
+    return f"{'−' if value < 0 else '+'} {say(abs(value))}"
+
+
 def unguessable(maker: Callable[[Draw], Problem]) -> Callable[[Draw], Problem]:
     """Turn away a draw in which a given number, an earlier answer or a slip would earn a mark."""
 

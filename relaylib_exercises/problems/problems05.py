@@ -9,13 +9,9 @@ from relaylib.course import plots
 from relaylib.course.plots import Panel
 from relaylib.course.problems import Choose, Draw, Part, Picture, Problem, problem, say
 
-from .fairness import rectangular
+from .fairness import rectangular, signed
 
 ROOT2 = math.sqrt(2)
-
-
-def _signed(value: float) -> str:
-    return f"{'−' if value < 0 else '+'} {say(abs(value))}"
 
 
 @problem("05.bins", "drill")
@@ -59,7 +55,7 @@ def series_to_phasor(draw: Draw) -> Problem:
     squares = (cosine**2 + sine**2 + second**2) / 2
     rms = math.sqrt(mean**2 + squares)
     return Problem(
-        f"A current, in amperes, is {mean} + {cosine} cos ω₀t {_signed(sine)} sin ω₀t + "
+        f"A current, in amperes, is {mean} + {cosine} cos ω₀t {signed(sine)} sin ω₀t + "
         f"{second} cos 2ω₀t.",
         Part(
             "Find the RMS phasor of its fundamental, with a cosine reference.",

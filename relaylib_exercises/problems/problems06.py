@@ -10,9 +10,7 @@ from relaylib.course import plots
 from relaylib.course.plots import Panel
 from relaylib.course.problems import Choose, Draw, Part, Picture, Problem, problem, say
 
-
-def _signed(value: float) -> str:
-    return f"{'−' if value < 0 else '+'} {say(abs(value))}"
+from .fairness import signed
 
 
 @problem("06.run_by_hand", "drill")
@@ -25,13 +23,13 @@ def run_by_hand(draw: Draw) -> Problem:
     y2, unturned = x[0] * h2 + x[1] * h1 + x[2] * b0, x[0] * b0 + x[1] * h1 + x[2] * h2
     draw.need(abs(h1) > 0.3 and abs(y2) > 1 and abs(unturned / y2 - 1) > 0.06)
     return Problem(
-        f"A causal filter has H(z) = ({b0} + {b1}z⁻¹)/(1 {_signed(-pole)}z⁻¹), and starts at rest.",
+        f"A causal filter has H(z) = ({b0} + {b1}z⁻¹)/(1 {signed(-pole)}z⁻¹), and starts at rest.",
         Part(
             "Write its difference equation, and find h[2] of its impulse response.",
             h2,
             "",
             "Multiply out, read z⁻¹ as a delay, and take the old output to the other side: "
-            f"y[k] = {b0}x[k] + {b1}x[k − 1] {_signed(pole)}y[k − 1]. A single 1 at k = 0 gives "
+            f"y[k] = {b0}x[k] + {b1}x[k − 1] {signed(pole)}y[k − 1]. A single 1 at k = 0 gives "
             f"h[0] = {b0} and h[1] = {say(h1)}. Then only the feedback is left: h[2] = {say(h2)}.",
             slips={"The denominator's term changes sign when it crosses the equation.": flipped},
         ),
@@ -40,7 +38,7 @@ def run_by_hand(draw: Draw) -> Problem:
             y2,
             "",
             "Each sample starts its own echo, and by k = 2 the oldest has gone furthest: y[2] = "
-            f"x[0]h[2] + x[1]h[1] + x[2]h[0] = {say(x[0] * h2)} {_signed(x[1] * h1)} + "
+            f"x[0]h[2] + x[1]h[1] + x[2]h[0] = {say(x[0] * h2)} {signed(x[1] * h1)} + "
             f"{x[2] * b0} = {say(y2)}.",
             slips={"In a convolution h[0] multiplies the newest sample.": unturned},
         ),
@@ -225,13 +223,13 @@ def step_response(draw: Draw) -> Problem:
     y = final + c_slow * slow**k + c_fast * fast**k
     regions = draw.shuffled([f"|z| > {slow:g}", "|z| > 1", f"|z| < {abs(fast):g}"])
     return Problem(
-        f"A demand meter runs y[k] = {say(slow + fast)}y[k − 1] {_signed(-slow * fast)}y[k − 2] + "
+        f"A demand meter runs y[k] = {say(slow + fast)}y[k − 1] {signed(-slow * fast)}y[k − 2] + "
         f"{weight:g}x[k]. It is at rest until its input steps from 0 to 1 at k = 0.",
         Part(
             "At what value does the output settle?",
             final,
             "",
-            f"H(z) = {weight:g}z²/(z² − {say(slow + fast)}z {_signed(slow * fast)}), whose poles "
+            f"H(z) = {weight:g}z²/(z² − {say(slow + fast)}z {signed(slow * fast)}), whose poles "
             f"are {slow:g} and {fast:g}. Both are inside the circle, so only the step's own pole, "
             f"at 1, leaves anything. Its weight is H(1) = {weight:g}/({say(1 - slow)} × "
             f"{say(1 - fast)}) = {say(final)}.",
@@ -243,7 +241,7 @@ def step_response(draw: Draw) -> Problem:
             c_slow,
             "",
             f"The step is z/(z − 1), so Y(z)/z = {weight:g}z²/[(z − 1)(z − {slow:g})"
-            f"(z {_signed(-fast)})]. The slower pole is the one further from the origin. Cover "
+            f"(z {signed(-fast)})]. The slower pole is the one further from the origin. Cover "
             f"its factor and put z = {slow:g}: {say(weight * slow**2)}/({say(slow - 1)} × "
             f"{say(slow - fast)}) = {say(c_slow)}.",
             slips={

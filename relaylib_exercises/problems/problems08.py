@@ -10,6 +10,8 @@ from relaylib.course import plots
 from relaylib.course.plots import Panel
 from relaylib.course.problems import Choose, Draw, Part, Picture, Problem, problem, say
 
+from .fairness import signed
+
 ROOT2 = math.sqrt(2)
 
 
@@ -19,10 +21,6 @@ def _cos(degrees: float) -> float:
 
 def _sin(degrees: float) -> float:
     return math.sin(math.radians(degrees))
-
-
-def _signed(value: float) -> str:
-    return f"{'−' if value < 0 else '+'} {say(abs(value))}"
 
 
 @problem("08.notch", "drill")
@@ -48,7 +46,7 @@ def notch(draw: Draw) -> Problem:
             volts * gain,
             "V",
             f"Take out one sample's delay, and the outer taps add to a cosine. The gain is 2 cos "
-            f"{theta:g}° {_signed(middle)} = {say(gain)}, so the output is {say(volts * gain)} V.",
+            f"{theta:g}° {signed(middle)} = {say(gain)}, so the output is {say(volts * gain)} V.",
         ),
     )
 

@@ -36,7 +36,8 @@ def solved(path, names):
 
 def test_the_solution_passes_every_check_of_its_lab(path, solved):
     registered = {name for name in exercises if name.startswith(f"{path.name[:2]}.")}
-    assert set(solved) == registered and len(solved) >= 4
+    assert set(solved) == registered
+    assert len(solved) >= 4, "a lab has at least four exercises"
     for exercise, answer in solved.items():
         verdict = assess(exercise, answer, "")
         assert verdict.passed, f"{exercise}: {verdict.message}"

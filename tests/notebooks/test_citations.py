@@ -29,7 +29,7 @@ def test_equation_numbers_ascend_with_no_gap_or_repeat(path):
         number, letter = (number, tag[-1]) if tag == inserted else (number + 1, "")
 
 
-@pytest.mark.parametrize("number", [f"{k:02}" for k in range(1, 37)])
+@pytest.mark.parametrize("number", sorted({p.name[:2] for p in notebooks.numbered("chapters")}))
 def test_a_cited_equation_exists(number):
     """In the chapter itself, its lab, its hints and its problems, unless another is named."""
     sittings = sorted(ROOT.glob(f"chapters/{number}*.ipynb"))

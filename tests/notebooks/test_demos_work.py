@@ -21,7 +21,8 @@ def test_every_control_works_at_both_ends_and_changes_the_picture(path, run_note
     outputs = [output for cell in notebooks.read(path).cells for output in cell.get("outputs", [])]
     saved = sum({notebooks.WIDGET, "image/png"} <= set(each.get("data", {})) for each in outputs)
     viewers = sum("A viewer of" in each.get("data", {}).get("text/plain", "") for each in outputs)
-    assert len(demos) == saved - viewers >= 2, "each demo needs a name of its own"
+    assert len(demos) == saved - viewers, "each demo needs a name of its own"
+    assert len(demos) >= 2, "a chapter has at least two demos"
 
     rng = random.Random(0)
     for name, demo in demos.items():

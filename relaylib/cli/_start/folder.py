@@ -13,6 +13,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from .._files import write_whole
 from .._notebooks import PARTS
 
 MANIFEST = ".relaylib-manifest.json"
@@ -171,14 +172,4 @@ def _written_part(notebook: dict[str, Any]) -> list[Any]:
 
 
 def _write(path: Path, data: bytes) -> None:
-    """Write all of a file or none of it, with the permissions of a new file."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{secrets.token_hex(8)}.tmp")
-    try:
-        with partial.open("xb") as file:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
+    write_whole(path, data, afresh=True)
