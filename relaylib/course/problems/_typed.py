@@ -9,11 +9,14 @@ from ._model import Choose, Part
 
 _PREFIXES = {"": 1, "p": 1e-12, "n": 1e-9, "μ": 1e-6, "u": 1e-6, "m": 1e-3, "k": 1e3, "M": 1e6}
 _PREFIXES |= {"K": 1e3, "G": 1e9}
-_SCALABLE = ("A", "V", "Ω", "W", "VA", "var", "Hz", "s", "F", "H", "m", "J", "Vs", "A2s")
+_SCALABLE = ("A", "V", "Ω", "W", "VA", "var", "Hz", "s", "F", "H", "m", "J", "Vs", "As")
+_SQUARED = ("A2", "V2", "A2s")  # and so is a prefix
+_USUALLY_MEGA = ("W", "VA", "var", "Hz")  # which settles "mva" and "MS", whose case says nothing
 _MULTIPLES = {"%": (0.01, "pu"), "rad": (180 / math.pi, "°"), "min": (60, "s")}
 _SPELLINGS = {
+    "per(?=s(ec(ond)?)?$)": "/", "(?<=/)u": "μ", "volt(?=amp|sec)": "V", "amp(ere)?(?=sec)": "A",
     "ohms?$": "Ω", "amp(ere)?s?$": "A", "volts?$": "V", "watts?$": "W", "vars$": "var",
-    "hertz$": "Hz", "farads?$": "F", "henr(ys?|ies)$": "H", "siemens$": "S", "joules?$": "J",
+    "hertz": "Hz", "farads?$": "F", "henr(ys?|ies)$": "H", "siemens$": "S", "joules?$": "J",
     "met(re|er)s?$": "m", "sec(ond)?s?$": "s", "^min(ute)?s?$": "min", "^cyc(les?)?$": "cycles",
     "^(deg(ree)?s?|o)$": "°", "^rad(ian)?s?$": "rad", r"^(p\.?u\.?|perunit)$": "pu",
     "^percent$": "%", "^decibels?$": "dB",
@@ -32,23 +35,26 @@ def _size_and_base(unit: str) -> tuple[float, str]:
     unit = re.sub(r"[\s·*^]", "", unicodedata.normalize("NFKC", unit))
     for pattern, symbol in _SPELLINGS.items():
         unit = re.sub(pattern, symbol, unit, flags=re.IGNORECASE)
-    for base in _SCALABLE:
+    for base in _SCALABLE + _SQUARED:
         prefix, rest = unit[: -len(base)], unit[-len(base) :]
         if prefix in _PREFIXES and rest.lower() == base.lower():
-            return _PREFIXES[prefix], base
+            if prefix in ("m", "M") and (rest != base or base == "var"):
+                prefix = "M" if base in _USUALLY_MEGA else "m"
+            return _PREFIXES[prefix] ** (2 if base in _SQUARED else 1), base
     return _MULTIPLES.get(unit.lower(), (1.0, unit.lower()))
 
 
 def _factor(typed: str, unit: str) -> float:
     """What brings a number to `unit`, from whatever was `typed` after it."""
     wanted_size, wanted = _size_and_base(unit)
-    for tail in typed, re.sub(_QUALIFIERS, "", typed):
+    bare = re.sub(_QUALIFIERS, "", re.sub("(?i)^(rms|peak|primary|secondary)", "", typed))
+    for tail in typed, bare.removesuffix("."):
         if not tail:
             return 1.0
         size, base = (_PREFIXES[tail], wanted) if tail in ("k", "M") else _size_and_base(tail)
         if base == (wanted or "pu"):
             return size / wanted_size
-    if base in (*_SCALABLE, "pu", "°", "cycles"):
+    if base in (*_SCALABLE, *_SQUARED, "pu", "°", "cycles"):
         raise ValueError(f"The answer is {f'in {unit}' if unit else 'a plain number'}.")
     ask = f"Type the number alone{f', in {unit}' if unit else ''}."
     raise ValueError(f"What follows the number is not understood, and no formula is. {ask}")
@@ -58,6 +64,7 @@ def _plain(text: str) -> str:
     """With one kind of minus, a point for the decimal mark, no thousands' marks and no spaces."""
     text = re.sub(r"\s*[×x*·]\s*10\^?(?=[-+−⁻⁰-⁹¹²³]|(?<=\^)\d)", "e", text.strip())
     text = re.sub("[−–—]", "-", unicodedata.normalize("NFKC", text.replace("º", "°")))
+    text = re.sub(r"(?<=[A-Za-z]{2})-(?=[A-Za-z]{2})", "", text)  # as in volt-amperes
     if doubt := re.search(r"(?<![\d.,])[1-9]\d{0,2},\d{3}(?![\d.,])", text):
         small, large = doubt[0].replace(",", "."), doubt[0].replace(",", "")
         raise ValueError(f"{doubt[0]} could mean {small} or {large}. Type whichever you mean.")
