@@ -90,7 +90,7 @@ def test_every_dependency_has_a_way_into_the_browser():
     needed = {Requirement(line).name for line in project["dependencies"]}
     with_matplotlib, imported_by_a_cell = {"packaging", "pillow"}, {"scikit-learn"}
     offered = {*packages.AT_START, *packages.PACKED, *packages.ONE_FILE}
-    offered |= with_matplotlib | imported_by_a_cell
+    offered |= with_matplotlib | imported_by_a_cell | {"ipython"}  # which is the kernel itself
     assert {name for name in needed - offered if not name.startswith("jupyter")} == set()
 
 
