@@ -9,6 +9,7 @@ from .._extras import require
 from . import choosing, key, moodle, notebooks, qti
 from .folder import Folder
 from .papers import Paper, deal, file_names
+from .progress import counted
 from .roster import Student, numbered, read_roster
 
 
@@ -38,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--paper", choices=["a4", "letter"], default="a4", help="the size of a PDF's pages (a4)")
 
 
-def _students(args: argparse.Namespace) -> list[Student]:
+def _students(args: argparse.Namespace, known: list[Student]) -> list[Student]:
     if args.handout:
         if args.format not in (None, "pdf"):
             raise ValueError(f"a handout is a PDF: for --format {args.format}, use --versions 1")
@@ -47,19 +48,23 @@ def _students(args: argparse.Namespace) -> list[Student]:
         raise ValueError("--format is missing: give notebook, pdf, moodle or qti")
     if not (args.seed or "").strip():
         raise ValueError("--seed is missing: give a few words that your students will not guess")
-    if not args.roster:
-        return numbered(args.versions)
-    known = key.students(args.out)
-    # Newcomers go last, so that none takes over the name of another's file.
-    return sorted(read_roster(args.roster, known), key=lambda each: each.name not in known)
+    return read_roster(args.roster, known) if args.roster else numbered(args.versions)
+
+
+def _with_leavers(listed: list[Student], known: list[Student]) -> list[Student]:
+    """Everyone keeps their place, and so the name of their file. Newcomers go last."""
+    by_name = {each.name: each for each in listed}
+    if not any(each.name in by_name for each in known):
+        return listed
+    return list(({each.name: each for each in known} | by_name).values())
 
 
 def _files(papers: list[Paper], args: argparse.Namespace) -> tuple[dict[str, bytes], str]:
     """The files of the chosen format, by their paths in the folder, and what to do with them."""
     title, out = " ".join(args.title.split()), args.out
-    named = dict(zip(file_names(papers), papers, strict=True))
+    named = counted(list(zip(file_names(papers), papers, strict=True)), "Paper")
     if args.format == "notebook":
-        files = {f"notebooks/{n}.ipynb": notebooks.write(p, title) for n, p in named.items()}
+        files = {f"notebooks/{n}.ipynb": notebooks.write(p, title) for n, p in named}
         return files, f"Give each student their own file from {out / 'notebooks'}"
     if args.format == "moodle":
         files = {"moodle.xml": moodle.write(papers, title)}
@@ -77,7 +82,7 @@ def _files(papers: list[Paper], args: argparse.Namespace) -> tuple[dict[str, byt
         files["handout-answers.pdf"] = press.handout(papers[0], answers=True)
         advice = f"Print {out / 'handout.pdf'}, or {out / 'handout-answers.pdf'}"
     else:
-        files = {f"papers/{name}.pdf": press.paper(paper) for name, paper in named.items()}
+        files = {f"papers/{name}.pdf": press.paper(paper) for name, paper in named}
         files["marking-key.pdf"] = press.marking_key(papers)
         advice = f"Print the files in {out / 'papers'}, and mark from {out / 'marking-key.pdf'}"
     if lacking := " ".join(sorted(press.fonts.lacking)):
@@ -89,19 +94,26 @@ def _files(papers: list[Paper], args: argparse.Namespace) -> tuple[dict[str, byt
 
 
 def run(args: argparse.Namespace) -> int:
-    students, seed = _students(args), args.seed or ""
+    known, seed = key.students(args.out), args.seed or ""
+    listed = _students(args, known)
+    students = _with_leavers(listed, known)
     chapters, named = " ".join(args.chapters), " ".join(args.problems)
     chosen = choosing.choose(chapters, named, args.own, args.count, seed)
     papers = [deal(each, chosen, seed if args.handout else each.seed(seed)) for each in students]
-    known, keys = key.students(args.out), key.write(papers, args.out)
+    keys, edits = key.write(papers, args.out), key.edited(papers, args.out)
     files, advice = _files(papers, args)
     Folder(args.out).write(files, keys)
 
     lines = [f"Problems: {', '.join(chosen)}"]
     if args.roster:
-        lines += [f"Students: {len(students)}, from {students[0].name} to {students[-1].name}"]
-    if known and (new := [each.name for each in students if each.name not in known]):
+        lines += [f"Students: {len(listed)}, from {listed[0].name} to {listed[-1].name}"]
+    before, now = ({each.name for each in group} for group in (known, listed))
+    if gone := sorted(before - now):
+        lines += [f"No longer listed, but kept: {'; '.join(gone)}"]
+    if known and (new := [each.name for each in listed if each.name not in before]):
         lines += [f"Added to the key: {'; '.join(new)}"]
+        if edits:
+            lines += [f"You have edited {', '.join(edits)}: do the same in the new rows"]
     lines += [*advice.splitlines(), f"Keep {args.out / key.KEY} to yourself: it has the answers"]
     print(*map(printable, lines), sep="\n")
     return 0

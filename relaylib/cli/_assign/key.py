@@ -16,6 +16,7 @@ from typing import Any
 from ...course.problems import Choose, Part, read_number
 from .._grade.tables import Table, as_text, plain, read_table
 from .papers import Paper
+from .roster import Student
 
 KEY, NOTES = "key.csv", "key-notes.json"
 COLUMNS = ["student", "problem", "part", "answer", "unit", "tolerance"]
@@ -59,18 +60,33 @@ def _notes_on(paper: Paper) -> dict[str, Any]:
     return {"ids": list(paper.student.ids), "stamp": paper.stamp, "parts": parts}
 
 
-def students(folder: Path) -> dict[str, list[str]]:
-    """Those whom the key in a `folder` already has, with their ids."""
-    return {name: note.get("ids", []) for name, note in _notes(folder / KEY).items()}
+def students(folder: Path) -> list[Student]:
+    """Those whom the key in a `folder` already has, in the order in which they came."""
+    return [Student(name, tuple(x.get("ids", ()))) for name, x in _notes(folder / KEY).items()]
+
+
+def edited(papers: list[Paper], folder: Path) -> list[str]:
+    """The parts whose answer or tolerance is not as `write` gave it, in anybody's row."""
+    sheets, found = read(folder / KEY) if (folder / KEY).exists() else {}, []
+    for paper in (each for each in papers if each.student.name in sheets):
+        for name, problem in paper.problems.items():
+            for letter, part in problem.parts.items():
+                saved = sheets[paper.student.name].parts.get(f"{name}.{letter}", part)
+                if isinstance(part, Part) and isinstance(saved, Part):
+                    moved = abs(saved.answer - part.answer) + abs(saved.tolerance - part.tolerance)
+                    differs = moved > 0.02 * part.tolerance  # more than a spreadsheet's rounding
+                else:
+                    differs = saved.answer != part.answer
+                found += [f"{name}.{letter}"] * differs
+    return list(dict.fromkeys(found))
 
 
 def _grown(path: Path, papers: list[Paper]) -> bytes:
     """The key at `path`, as it has been edited, and the rows of whoever it lacks."""
-    table = _table(path)
-    column = table.column("student") or 0
-    listed = {_text(cell) for row in table.rows for cell in row[column : column + 1]}
-    rows = [row for paper in papers if paper.student.name not in listed for row in _rows(paper)]
-    for row in rows:
+    table, sheets = _table(path), read(path)
+    kept = {name for sheet in sheets.values() for name in sheet.parts}
+    rows = [row for paper in papers if paper.student.name not in sheets for row in _rows(paper)]
+    for row in (row for row in rows if f"{row[1]}.{row[2]}" in kept):
         by_heading = dict(zip(COLUMNS, row, strict=True))
         table.rows.append([by_heading.get(plain(heading), "") for heading in table.header])
     return table.to_bytes() if rows else path.read_bytes()
@@ -89,8 +105,7 @@ def write(papers: list[Paper], folder: Path) -> dict[str, bytes]:
         raise ValueError(
             f"{path} is the key to other papers, so nothing was written: choose another --out"
         )
-    whole = {"format": 1, "students": notes | earlier}
-    text = json.dumps(whole, ensure_ascii=False, sort_keys=True)
+    text = json.dumps({"format": 1, "students": earlier | notes}, ensure_ascii=False)
     return {KEY: _grown(path, papers) if path.exists() else table, NOTES: text.encode()}
 
 
@@ -150,8 +165,8 @@ def _is_same_kind(unit: str, noted: str) -> bool:
 
 def _damaged(path: Path, row: int, what: str) -> ValueError:
     return ValueError(
-        f"{path}, row {row}, has {what}. A spreadsheet does that unless it saves as CSV UTF-8. "
-        "Mend the row, or delete the key and run the same `assign` again"
+        f"{path}, row {row}, has {what}. Put it back as it was, and save as CSV UTF-8. "
+        "Or delete the key, with your edits, and run the same `assign` again"
     )
 
 

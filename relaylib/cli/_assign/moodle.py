@@ -7,6 +7,7 @@ from ...course.problems import Choose, Part, Problem
 from .blanks import Blank, blanks
 from .key import written
 from .papers import Paper
+from .progress import counted
 from .wording import html_line, html_paragraphs, html_statement, lettered
 from .xml_files import render
 
@@ -57,7 +58,8 @@ def _question(problem: Problem) -> dict[str, str]:
 
 def write(papers: list[Paper], title: str) -> bytes:
     versions = {
-        name: [_question(paper.problems[name]) for paper in papers] for name in papers[0].problems
+        name: [_question(paper.problems[name]) for paper in counted(papers, f"{name}: version")]
+        for name in papers[0].problems
     }
     # One slash would begin a subcategory. The stamp keeps two sets of one title apart.
     category = f"{title.replace('/', '//')} ({papers[0].stamp})"

@@ -16,6 +16,7 @@ from ...course.problems import Choose, Problem
 from .blanks import Blank, blanks
 from .key import written
 from .papers import Paper
+from .progress import counted
 from .wording import html_line, html_paragraphs, html_statement, lettered, quantity
 from .xml_files import render
 
@@ -77,7 +78,7 @@ def write(papers: list[Paper], title: str) -> bytes:
     groups: dict[str, list[_Item]] = defaultdict(list)
     pictures: dict[str, bytes] = {}
     for name in papers[0].problems:
-        for problem in (paper.problems[name] for paper in papers):
+        for problem in (paper.problems[name] for paper in counted(papers, f"{name}: version")):
             png = problem.picture.png() if problem.picture else b""
             path = f"images/{hashlib.sha256(png).hexdigest()[:16]}.png"
             pictures |= {path: png} if png else {}

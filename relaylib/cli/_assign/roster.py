@@ -4,7 +4,7 @@ import csv
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -102,27 +102,35 @@ def _read(path: Path) -> list[Student]:
     return [each for each in _from_table(table, path) if plain(each.name) != "points possible"]
 
 
-def _as_known(student: Student, known: Mapping[str, Sequence[str]]) -> str | None:
-    """The name under which a student already has numbers, whichever namesakes came or went."""
-    for name, ids in known.items():
-        its_own = ids and name in (student.name, f"{student.name} ({ids[0]})")
-        if its_own and set(ids) & set(student.ids):
-            return name
-    return None
+def letters(name: str) -> str:
+    """What is left of a name in a file's: Canvas drops its spaces and capitals."""
+    text = unicodedata.normalize("NFKC", name).casefold()
+    return "".join(c for c in text if unicodedata.category(c)[0] in "LMN")
 
 
-def read_roster(path: Path, known: Mapping[str, Sequence[str]] | None = None) -> list[Student]:
-    """Students who share a name get their ids after it, unless `known` has them by their ids."""
+def spellings(name: str) -> set[str]:
+    """The `letters` of a name, either way round."""
+    bare = re.sub(r" \(\S+\)$", "", name)  # without the id that tells namesakes apart
+    family, _, given = bare.partition(",")
+    return {letters(name), letters(bare), letters(given + family)} - {""}
+
+
+def read_roster(path: Path, known: Sequence[Student] = ()) -> list[Student]:
+    """Students who share a name get their ids after it. Those already `known` keep their names."""
     listed = _read(path)
     if not 1 <= len(listed) <= MOST_STUDENTS:
         raise ValueError(f"{path} must list 1 to {MOST_STUDENTS:,} students, not {len(listed):,}")
     # An export has a row for each section that a student is in.
     listed = [each for k, each in enumerate(listed) if not each.ids or each not in listed[:k]]
-    times = Counter(each.name for each in listed)
+    same = _recognised(listed, known, path)
+    times = Counter(each.name for each in [*listed, *known])
     students = []
-    for each in listed:
-        name = f"{each.name} ({each.ids[0]})" if each.ids and times[each.name] > 1 else each.name
-        students.append(Student(_as_known(each, known or {}) or name, each.ids))
+    for k, each in enumerate(listed):
+        if old := same.get(k):
+            each = Student(old.name, tuple(dict.fromkeys(old.ids + each.ids)))
+        elif each.ids and times[each.name] > 1:
+            each = Student(f"{each.name} ({each.ids[0]})", each.ids)
+        students.append(each)
     for name, count in Counter(each.name for each in students).items():
         if count > 1:
             raise ValueError(
@@ -131,3 +139,38 @@ def read_roster(path: Path, known: Mapping[str, Sequence[str]] | None = None) ->
         if len(name) > LONGEST_NAME:
             raise ValueError(f"{path} has a name of over {LONGEST_NAME} characters: {name[:40]!r}")
     return students
+
+
+def _recognised(listed: list[Student], known: Sequence[Student], path: Path) -> dict[int, Student]:
+    """Which of the `known` each row is, by the surest sign first. A name fixes the numbers."""
+    names = {each: spellings(each.name) for each in [*listed, *known]}
+    ids = {each: set(each.ids) for each in names}
+    # Ids settle nothing if they are of another kind than before, or if they only count the rows.
+    sharing = [(a, b) for a in listed for b in known if ids[a] & ids[b]]
+    on_roster = {spelling for each in listed for spelling in names[each]}
+    ids_agree = any(names[a] & names[b] for a, b in sharing) and not any(
+        names[b] & on_roster for a, b in sharing if not names[a] & names[b]
+    )
+
+    def may_be(a: Student, b: Student) -> bool:
+        return bool(names[a] & names[b]) and not (ids_agree and a.ids and b.ids)
+
+    signs: list[Callable[[Student, Student], object]] = [
+        lambda a, b: ids[a] & ids[b] and names[a] & names[b],
+        lambda a, b: a.name == b.name and not a.ids,
+        may_be,
+        lambda a, b: ids_agree and ids[a] & ids[b],
+    ]
+    found: dict[int, Student] = {}
+    for sign in signs:
+        rows, free = set(range(len(listed))) - found.keys(), set(known) - set(found.values())
+        pairs = [(k, old) for k in sorted(rows) for old in free if sign(listed[k], old)]
+        times = Counter(each for pair in pairs for each in pair)
+        for k, old in pairs:
+            if times[k] > 1 or times[old] > 1:
+                raise ValueError(
+                    f"nothing in {path} says which {listed[k].name!r} is the one in the key. List "
+                    "the class as you did before, with something to tell a newcomer apart"
+                )
+            found[k] = old
+    return found

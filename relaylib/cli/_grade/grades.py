@@ -14,6 +14,7 @@ COLUMNS += ["manual_score", "manual_comment"]
 
 # The status records the mark that `score` was given, to tell later which of two cells was edited.
 _BY_HAND = re.compile(r"(?:^|; )(?:above max_score; )?marked by hand: ([\d.]+)$")
+RESCALED = "check manual_score, which was out of"
 _FAULT = "not graded: the grader failed"
 _NO = ("", "no", "n", "false", "0")
 
@@ -89,9 +90,23 @@ class Row:
         if late is not None and self["late"] in ("", "late"):
             self["late"] = "late" if late else ""
 
+    def _scale_of_manual_score(self) -> float | None:
+        """What it was given out of, which the status remembers until the mark is changed."""
+        if (manual := self.number("manual_score")) is None:
+            return None
+        scale, mark = (
+            re.search(rf"{RESCALED} ([\d.]+)", self["status"]),
+            _BY_HAND.search(self["status"]),
+        )
+        return (
+            float(scale[1])
+            if scale and mark and float(mark[1]) == manual
+            else self.number("max_score")
+        )
+
     def set_result(self, result: Result, remarks: list[str], penalty: float) -> None:
-        if self["manual_score"] and self.number("max_score") not in (None, result.max_score):
-            remarks = [*remarks, f"check manual_score, which was out of {self['max_score']}"]
+        if (scale := self._scale_of_manual_score()) not in (None, result.max_score):
+            remarks = [*remarks, f"{RESCALED} {scale:g}"]
         self["auto_score"], self["max_score"] = result.score, result.max_score
         self["failed"] = " ".join(mark.exercise for mark in result.marks if not mark.passed)
         self["late_penalty"] = penalty if penalty and self.is_late else ""

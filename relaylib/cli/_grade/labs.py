@@ -69,12 +69,14 @@ def _read(path: Path) -> list[Cell]:
 
 def _further(path: Path) -> set[str]:
     """The exercises whose checks stand under a heading such as ``(further, 30 min)``."""
-    heading, found = "", set()
+    above: dict[int, str] = {}  # the headings in force, by their depth
+    found = set()
     for cell in json.loads(path.read_bytes())["cells"]:
         text = "".join(cell.get("source", ""))
         if cell["cell_type"] == "markdown":
-            heading = [heading, *re.findall(r"^#+ .*", text, re.M)][-1]
-        elif re.search(r"\(further\b", heading):
+            for marks, words in re.findall(r"^(#+) (.*)", text, re.M):
+                above = {k: x for k, x in above.items() if k < len(marks)} | {len(marks): words}
+        elif re.search(r"\(further\b", " ".join(above.values()), re.I):
             found |= {exercise for exercise, _ in CHECK_CALL.findall(text)}
     return found
 

@@ -1,14 +1,13 @@
 """``--key``: finding the notebooks that `assign` made, and marking what was typed into them."""
 
 import re
-import unicodedata
 from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
 
 from ...course.problems import Choose, Part, judge, read_number
 from .._assign import key, notebooks
-from .._assign.roster import is_numbered
+from .._assign.roster import is_numbered, letters, spellings
 from .._assign.wording import answer_of
 from .cells import Cell
 from .download import Bundle, File
@@ -20,18 +19,6 @@ from .tables import identifier
 
 LONGEST_ANSWER = 200  # characters
 _NO_SLIP = ("Not right yet.", "Not that one.")
-
-
-def _letters(name: str) -> str:
-    """What is left of a name in a file's: Canvas drops its spaces and capitals."""
-    plain = unicodedata.normalize("NFKC", name).casefold()
-    return "".join(c for c in plain if unicodedata.category(c)[0] in "LMN")
-
-
-def _spellings(name: str) -> set[str]:
-    bare = re.sub(r" \(\S+\)$", "", name)  # without the id that tells namesakes apart
-    family, _, given = bare.partition(",")
-    return {_letters(name), _letters(bare), _letters(given + family)} - {""}
 
 
 def _code(cells: list[Cell]) -> list[str]:
@@ -83,7 +70,7 @@ class ProblemSet:
         for student, sheet in self.sheets.items():
             for each in sheet.ids:
                 self._by_id[each].add(student)
-            for each in _spellings(student):
+            for each in spellings(student):
                 self._by_name[each].add(student)
 
     def _place(self, file: File, cells: list[Cell] | None) -> tuple[Lab, int] | None:
@@ -113,7 +100,7 @@ class ProblemSet:
         if folder := recognise(student.label, is_folder=True):
             student = folder.student
         by_id = self._by_id.get(student.id or identifier(student.label).casefold(), set())
-        by_name = self._by_name.get(_letters(student.name), set())
+        by_name = self._by_name.get(letters(student.name), set())
         # Moodle numbers its participants afresh for each assignment, but an address stays.
         by_other = {name for each in other_ids for name in self._by_id.get(each, ())}
         # The roster's ids may be of another kind than the download's, and agree by chance.

@@ -30,6 +30,9 @@ def _labs_in(bundles: list[download.Bundle], args: argparse.Namespace) -> list[S
     labs = released_labs(find_course(), args.labs)
     handed = [sort_out(bundle, labs) for bundle in bundles]
     chosen = labs_to_grade(handed, labs, args.lab, just_one=bool(args.gradebook))
+    for lab in chosen:
+        if args.core and all(task.further for task in lab.tasks):
+            raise ValueError(f"{lab.name} has no core: leave out --core, or choose labs with --lab")
     return [submission(each, lab) for each in handed for lab in chosen]
 
 

@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from .gradebook import Gradebook
-from .grades import Grades, Row
+from .grades import RESCALED, Grades, Row
 from .submissions import Submission
 from .tables import number
 
@@ -42,6 +42,8 @@ def fill(book: Gradebook, grades: Grades, submissions: list[Submission]) -> tupl
         else:
             share = sum(filter(None, scores)) / most
             mark = book.scaled(person, share)
+            if any(RESCALED in row["status"] for row in rows):
+                named["Marked by hand out of another total"].append(f"{who}: {mark}")
             if share > 1:
                 named["Given more than full marks"].append(f"{who}: {mark}")
             # Only new work or a hand mark replaces a mark, and nothing replaces "EX" for excused.

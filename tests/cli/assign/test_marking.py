@@ -131,6 +131,15 @@ def test_a_late_namesake_is_marked_by_his_own_numbers_and_marks_by_hand_stay(cap
     assert "these same papers as hw:" in capsys.readouterr().err
 
 
+def test_a_name_corrected_on_the_platform_keeps_its_numbers():
+    for text in CANVAS, CANVAS.replace("Copy, Cat", "Kopie, Kat"):
+        put({"export.csv": text}, ".")
+        assign(who=("--roster", "export.csv"))
+    put({"kopiekat_104_1_hw.ipynb": filled("Copy_Cat")})
+    assert grade() == 0
+    assert (table()[0]["score"], table()[0]["status"]) == ("4", "ok")
+
+
 def test_moodle_s_namesakes_are_told_apart_by_address_when_their_numbers_change():
     sheet = "Identifier,Full name,Email address,Grade,Maximum Grade\n"
     sheet += "Participant {}2,Al B,one@x,,10\nParticipant {}3,Al B,two@x,,10\n"

@@ -27,6 +27,13 @@ def test_the_key_is_the_same_in_every_format():
     ]
 
 
+@pytest.mark.parametrize("form", ["notebook", "pdf", "moodle", "qti"])
+def test_a_long_wait_shows_progress(form, monkeypatch, capsys):
+    monkeypatch.setattr("relaylib.cli._assign.progress.EVERY", 0)
+    assert assign(form, who=("--versions", "2")) == 0
+    assert re.findall(r"(\d) of 2", capsys.readouterr().err) == ["1", "2"]
+
+
 def test_a_seed_keeps_its_problems_and_numbers_from_release_to_release():
     who = ("--roster", "roster.txt")
     assign("moodle", "--problems", "14.ratio,14.phase_error", who=who, seed="s")
@@ -163,10 +170,59 @@ def test_a_key_gains_late_joiners_and_keeps_its_edits_and_those_who_left(capsys)
     path.write_bytes(path.read_bytes().replace(b"5e-06", b"1e-04"))
     first, files = key(), contents("hw/notebooks")
     later = roster("al,9", "Wei Wang,8", "Wei Wang,3", "Al,4", "Bo,6")
-    assert "Added to the key: al; Wei Wang (8)" in capsys.readouterr().out
+    said = capsys.readouterr().out
+    assert "Added to the key: al; Wei Wang (8)" in said and "but kept: Bo (5); Cy\n" in said
+    assert "You have edited own.mixed.d: do the same" in said
     assert later[: len(first)] == first and len(later) == len(first) + 2 * 4
     assert roster("Wei Wang,3") == later
     assert all(contents("hw/notebooks")[name] == files[name] for name in files)
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "added"),
+    [
+        ("Name,ID|Jon Smith,1|Al,2", "Name,ID|John Smith,1|Al,2", []),
+        ("Name,ID|Wei Wang,1|Al,2", 'Name,ID|"Wang, Wei",1|Al,2', []),
+        ("Sean O'Brien|Wei Wang", 'Name,ID|Sean O’Brien,1|"Wang, Wei",2', []),
+        ("Name,ID|Al,1|Bo,2", "Name,ID|Bo,1|Al,2|Cy,3", ["Cy"]),  # ids that only count the rows
+        ("Name,ID|Al,1|Cy,2", "Name,ID|Al,1|Bo,2|Cy,3", ["Bo"]),
+        ("Name,ID|Wei Wang,3|Al,2", "Name,ID|Wei Wang,8|Al,2", ["Wei Wang (8)"]),
+        ("An-Na Li|An Na Li|Al", "An Na Li|Al", []),
+        ("Wei Wang|Al", "Wei Wang 2|Al|Wei Wang", ["Wei Wang 2"]),
+    ],
+)
+def test_whoever_has_a_paper_keeps_it_however_the_roster_changes(before, after, added):
+    put({"roster.txt": before.replace("|", "\n")}, ".")
+    assign()
+    first, files = key(), contents("hw/notebooks")
+    for text in after, before:
+        put({"roster.txt": text.replace("|", "\n")}, ".")
+        assert assign() == 0
+        assert [row["student"] for row in key()[len(first) :: 4]] == added
+        assert files.items() <= contents("hw/notebooks").items()
+    Path("hw/key.csv").unlink()
+    assert assign() == 0
+    assert key()[: len(first)] == first and len(key()) == len(first) + 4 * len(added)
+
+
+@pytest.mark.parametrize("before", ["Wei Wang|Al", "Name,ID|Wei Wang,s1|Wei Wang,s2|Al,s3"])
+def test_namesakes_that_another_kind_of_roster_cannot_place_are_refused(before, capsys):
+    put({"roster.txt": before.replace("|", "\n")}, ".")
+    assign()
+    files = contents("hw")
+    put({"roster.txt": "Name,ID\nWei Wang,103\nWei Wang,108\nAl,104"}, ".")
+    assert assign() == 1
+    assert "which 'Wei Wang' is the one" in capsys.readouterr().err and contents("hw") == files
+
+
+def test_a_newcomer_is_not_given_a_part_that_was_dropped_from_the_key(capsys):
+    assign()
+    lines = Path("hw/key.csv").read_text(encoding="utf-8").splitlines(keepends=True)
+    put({"key.csv": "".join(line for line in lines if ",c,B," not in line)}, "hw")
+    put({"roster.txt": "\n".join([*NAMES, "New"])}, ".")
+    assert assign() == 0
+    assert [row["part"] for row in key() if row["student"] == "New"] == ["a", "b", "d"]
+    assert "edited" not in capsys.readouterr().out
 
 
 def test_a_fault_in_an_instructor_s_problem_is_placed(capsys):

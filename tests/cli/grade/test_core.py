@@ -1,12 +1,13 @@
 """``relaylib grade --core``, on the course's own labs."""
 
+import json
 import re
 
 import nbformat
 import pytest
 
 from relaylib.cli import main
-from tests.cli.grade.helpers import edit, page, put, rows, table
+from tests.cli.grade.helpers import CHECKS, RIGHT, UNTOUCHED, edit, grade, page, put, rows, table
 from tools import notebooks
 
 
@@ -43,8 +44,33 @@ def test_the_whole_core_earns_full_marks_and_an_extra_is_noted():
     edit("cy", manual_score="9")
     assert marks("--core") == ["12/12", "12/12", "9/12"]
     assert rows()["ann"]["failed"] == "" and "05.table is right" in page("bo")
+    marks("--core")
     assert "check manual_score, which was out of 18" in rows()["cy"]["status"]
-    assert marks()[:2] == ["12/18", "18/18"]
+    assert marks() == ["12/18", "18/18", "9/18"] and "check" not in rows()["cy"]["status"]
+    marks("--core")
+    edit("cy", manual_score="6")
+    assert marks("--core")[2] == "6/12" and "check" not in rows()["cy"]["status"]
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "most"),
+    [
+        ("## A", "## B (Further, 5 min)\n### Hint", "3"),
+        ("## A (further)", "## B", "2"),
+        ("# Extras (further)", "## B", None),
+    ],
+)
+def test_the_headings_of_an_instructor_s_own_lab(first, second, most, capsys):
+    lab = json.loads(UNTOUCHED)
+    lab["cells"].insert(3, {"cell_type": "markdown", "source": second})
+    lab["cells"].insert(1, {"cell_type": "markdown", "source": first})
+    put({"quiz.ipynb": json.dumps(lab), "quiz_checks.py": CHECKS}, "own")
+    put({"ann/quiz.ipynb": RIGHT})
+    assert grade("in", "--core") == (0 if most else 1)
+    if most:
+        assert (rows()["ann"]["score"], rows()["ann"]["max_score"]) == (most, most)
+    else:
+        assert "quiz has no core" in capsys.readouterr().err
 
 
 def test_no_core_exercise_needs_the_answer_to_a_further_one():
