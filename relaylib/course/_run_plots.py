@@ -1,11 +1,13 @@
 """Pictures of a closed-loop run: its sequence of events, and its breakers on a one-line diagram."""
 
 from collections.abc import Mapping, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.markers import MarkerStyle
 from matplotlib.transforms import ScaledTranslation
 
 from .. import relays, system
@@ -141,6 +143,11 @@ def _words(ax: Axes, words: str, x: float, y: float, up: float, color: str = BLA
     ax.text(x, y, words, color=color, transform=raised, **style)
 
 
+@cache  # setting mathematics is slow
+def _sine() -> MarkerStyle:
+    return MarkerStyle("$\\sim$")
+
+
 def _symbol(ax: Axes, part: Any, start: float, end: float, y: float, colour: str) -> None:
     ring: dict[str, Any] = {"ms": 18, "mfc": "white", "mec": colour, "mew": 1.5}
     if isinstance(part, system.Transformer):
@@ -149,7 +156,7 @@ def _symbol(ax: Axes, part: Any, start: float, end: float, y: float, colour: str
         ax.plot(coils[0], y, "o", fillstyle="none", **ring)
     elif isinstance(part, system.Source | system.Inverter):
         ax.plot(end, y, "o" if isinstance(part, system.Source) else "D", **ring)
-        ax.plot(end, y, marker="$\\sim$", ms=10, color=colour, mew=0.2)
+        ax.plot(end, y, marker=_sine(), ms=10, color=colour, mew=0.2)
     elif isinstance(part, system.Load):
         ax.plot(end, y, ">" if end > start else "<", ms=10, color=colour)
     elif isinstance(part, system.Capacitor):

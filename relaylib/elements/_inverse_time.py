@@ -134,11 +134,12 @@ class InverseTime:
         travel = np.zeros(multiple.shape)
         turns = (multiple > 1).any(axis=-1)  # most phases never pick up, and need no more work
         multiple, dial = multiple[turns], dial[turns, :1]
+        fs = positive_number("fs", fs)
         forward = 1 / operate_time(self.curve, multiple, dial)
-        back = 1 / reset_time(self.curve, multiple, dial)
-        steps = (forward - back) / positive_number("fs", fs)
         if self.instant_reset:
-            steps = np.where(multiple <= 1, -1.0, steps)
+            steps = np.where(multiple <= 1, -1.0, forward / fs)
+        else:
+            steps = (forward - 1 / reset_time(self.curve, multiple, dial)) / fs
         travel[turns] = bounded_sum(steps, top=1.0)
         return np.where(travel > 1 - 1e-9, 1.0, travel)
 
