@@ -2,6 +2,7 @@
 
 import json
 import re
+import statistics
 
 import nbformat
 import pytest
@@ -76,13 +77,19 @@ def test_a_slider_works_on_a_slide(page, course):
 
 
 def restyled_by_a_move(page, place):
-    """How many elements the browser restyles for one frame of a demo."""
+    """How many elements the browser restyles for a usual frame of a demo.
+
+    A trace also holds whatever else JupyterLab is doing, such as showing cells after a scroll.
+    """
     move_the_first_slider(page, place)  # the first also moves the focus
-    browser = page.context.browser
-    browser.start_tracing(page=page, categories=["devtools.timeline"])
-    move_the_first_slider(page, place)
-    events = json.loads(browser.stop_tracing())["traceEvents"]
-    return sum(e["args"].get("elementCount", 0) for e in events if e["name"] == "UpdateLayoutTree")
+    browser, counts = page.context.browser, []
+    for _ in range(5):
+        browser.start_tracing(page=page, categories=["devtools.timeline"])
+        move_the_first_slider(page, place)
+        events = json.loads(browser.stop_tracing())["traceEvents"]
+        restyles = [event for event in events if event["name"] == "UpdateLayoutTree"]
+        counts.append(sum(event["args"].get("elementCount", 0) for event in restyles))
+    return statistics.median(counts)
 
 
 def test_a_frame_restyles_little_of_a_whole_chapter_or_of_its_slide(page, course):
