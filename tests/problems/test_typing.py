@@ -29,6 +29,7 @@ from relaylib.measurement import polar
         ("42 ms.", "s", 0.042), ("5 deg.", "°", 5), ("2 megavolt-amperes", "kVA", 2e3),
         ("3 volt seconds", "V·s", 3), ("3 ampere-seconds", "A s", 3), ("2 kilo-amps", "A", 2e3),
         ("2 hertz per second", "Hz/s", 2), ("0.8 per-unit", "%", 80), ("3 km/us", "km/µs", 3),
+        ("5 M", "km", 0.005), ("5 mhz", "Hz", 0.005), ("5 MHz", "kHz", 5e3),
         ("5 in", "in", 5), ("10.1 kilometres", "km", 10.1), ("2 Meters", "km", 0.002),
         ("2.34 milliamps", "mA", 2.34), ("1,13 joules", "J", 1.13), ("3 kilohms", "Ω", 3e3),
         ("2 megohm", "kΩ", 2e3), ("2 Megawatts", "MW", 2), ("4 microseconds", "ms", 0.004),
@@ -80,6 +81,15 @@ def test_it_names_the_slip(text, words):
 def test_a_fraction_is_told_from_a_percentage():
     assert "in per cent" in judge(Part("?", 86.0, "%", "", within=0.7), "0.86")[1]
     assert "Not right" in judge(Part("?", 86.0, "%", "", within=0.7), "0.3")[1]
+
+
+def test_a_lone_k_scales_only_a_unit_that_takes_a_prefix():
+    with pytest.raises(ValueError, match="number alone, in %"):
+        read_number("5k", "%")
+
+
+def test_a_run_of_qualifiers_does_not_stall_a_class_s_marking():
+    assert not judge(Part("?", 5.0, "A", ""), "5 A" + ".rms" * 48 + "x")[0]
 
 
 def test_milliseconds_are_not_secondary_metres():
