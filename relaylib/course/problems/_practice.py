@@ -4,13 +4,12 @@ import base64
 import html
 import itertools
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 import ipywidgets as widgets
 from IPython.display import display
 
-from ..._arguments import one_of
 from .. import _cells
 from .._still import DEAD, OUTPUT, WIDGET
 from ._bank import ids, level, version
@@ -121,11 +120,9 @@ class _Sheet(widgets.VBox):
         self.lay_out(version(self.name, f"practice {next(self.seeds)}"))
 
 
-def practice(chapter: str | int, only: Sequence[str] = ()) -> None:
-    """Show the problems of a `chapter`, or `only` some ids of them, with a box for each answer."""
-    for name in only:
-        one_of("each id", name, ids(chapter))
-    names, sheets = list(only) or ids(chapter), {}
+def practice(chapter: str | int) -> None:
+    """Show the problems of a `chapter`, named as for `ids`, with a box for each answer."""
+    names, sheets = ids(chapter), {}
     titles = [(f"Problem {k} of {len(names)} ({level(x)})", x) for k, x in enumerate(names, 1)]
     menu = widgets.Dropdown(options=titles)
     box = widgets.VBox([menu], layout={"max_width": "900px"})
